@@ -1,0 +1,20 @@
+"""Vaccine efficacy along an immune marker, by Zhuang, Huang and Gilbert's estimated likelihood.
+
+The names below are the public ones; the modules beneath are not.
+"""
+
+from estimator.analysis import analyse
+from estimator.errors import EstimatorError, FitError, InvalidInputError
+from estimator.options import Analysis
+from estimator.results import Result
+from estimator.simulation.generate import simulate_trial
+
+__all__ = [
+    "Analysis",
+    "EstimatorError",
+    "FitError",
+    "InvalidInputError",
+    "Result",
+    "analyse",
+    "simulate_trial",
+]

@@ -1,0 +1,1 @@
+"""Checks on the fit, and the evidence behind them."""

@@ -1,0 +1,77 @@
+"""What can go wrong, and the warnings that travel with a result."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from pydantic import Field
+
+from estimator.frozen import Record
+
+if TYPE_CHECKING:
+    from estimator.results import SensitivityFit
+
+LISTED_ROWS = 20
+
+
+class Notice(Record):
+    """A warning: what was seen, what it does to the result, and what to change."""
+
+    code: str
+    message: str
+
+
+class Fault(Record):
+    """One thing that is wrong with the data or the request."""
+
+    code: str
+    detail: str
+    pointer: str | None = Field(None, description="JSON pointer into the request.")
+    column: str | None = None
+    rows: list[int] | None = Field(None, description=f"The first {LISTED_ROWS} rows at fault.")
+    row_count: int | None = None
+
+    @classmethod
+    def in_rows(cls, code: str, column: str, rows: Any, seen: str, remedy: str) -> Self:
+        numbers = np.asarray(rows)
+        return cls(
+            code=code,
+            detail=f"Column {column!r} {seen} in {name_rows(numbers)}. {remedy}",
+            column=column,
+            rows=numbers[:LISTED_ROWS].tolist(),
+            row_count=len(numbers),
+        )
+
+
+class EstimatorError(Exception):
+    """Base of every error that the estimator raises on purpose."""
+
+
+class InvalidInputError(EstimatorError):
+    """The data or the request cannot be analysed. Carries every fault that was found."""
+
+    def __init__(self, faults: Sequence[Fault]) -> None:
+        super().__init__(" ".join(fault.detail for fault in faults))
+        self.faults = list(faults)
+
+
+class FitError(EstimatorError):
+    """The data do not support the model. Carries the checks that fired on the way."""
+
+    def __init__(self, code: str, detail: str) -> None:
+        super().__init__(detail)
+        self.code = code
+        self.warnings: list[Notice] = []
+        self.sensitivity: list[SensitivityFit] | None = None
+
+
+def name_rows(rows: Any) -> str:
+    shown = ", ".join(str(row) for row in rows[:5])
+    if len(rows) == 1:
+        return f"row {shown}"
+    return f"rows {shown}" + (f" and {len(rows) - 5:,} more" if len(rows) > 5 else "")
+
+
+def name_values(values: Sequence[str], most: int = 6) -> str:
+    shown = ", ".join(repr(value[:60]) for value in values[:most])
+    return shown + (f" and {len(values) - most:,} more" if len(values) > most else "")
