@@ -51,8 +51,9 @@ class InvalidInputError(EstimatorError):
     """The data or the request cannot be analysed. Carries every fault that was found."""
 
     def __init__(self, faults: Sequence[Fault]) -> None:
-        super().__init__(" ".join(fault.detail for fault in faults))
-        self.faults = list(faults)
+        # A column that plays two roles is checked twice.
+        self.faults = list({fault.detail: fault for fault in faults}.values())
+        super().__init__(" ".join(fault.detail for fault in self.faults))
 
 
 class FitError(EstimatorError):

@@ -53,7 +53,9 @@ class JointLaw:
 
     def marker_mean(self, level: Integers, baseline: Floats) -> Floats:
         features = self.structure.baseline_features(baseline)
-        return np.asarray(self._marker_intercepts.take(level, axis=0) + np.dot(features, self.marker_slopes))
+        return np.asarray(
+            self._marker_intercepts.take(level, axis=0) + np.dot(features, self.marker_slopes)
+        )
 
     def log_density(self, points: Points) -> Floats:
         """log f(marker, baseline | level): a density where detected, a probability where not."""
@@ -69,7 +71,9 @@ class JointLaw:
 
     def baseline_log_density(self, points: Points) -> Floats:
         if not self.structure.continuous_baseline:
-            return np.asarray(self.category_log_probability[points.level, points.baseline.astype(int)])
+            return np.asarray(
+                self.category_log_probability[points.level, points.baseline.astype(int)]
+            )
         mean = self.baseline_mean.take(points.level, axis=0)
         return _log_reading(points.baseline, points.baseline_state, mean, self.baseline_sd)
 

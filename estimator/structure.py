@@ -108,10 +108,14 @@ class Structure(Record):
     def subgroup_of(self, points: Points) -> Integers:
         if not self.continuous_baseline:
             return points.baseline.astype(int)
-        return np.asarray((points.baseline_state == DETECTED).astype(int) * (len(self.subgroups) - 1))
+        return np.asarray(
+            (points.baseline_state == DETECTED).astype(int) * (len(self.subgroups) - 1)
+        )
 
     def baseline_features(self, baseline: Floats) -> Floats:
         """The columns through which the baseline enters the marker and risk models."""
         if self.continuous_baseline:
             return baseline[:, None]
-        return np.asarray((baseline[:, None] == np.arange(1, len(self.baseline_values))).astype(float))
+        return np.asarray(
+            (baseline[:, None] == np.arange(1, len(self.baseline_values))).astype(float)
+        )

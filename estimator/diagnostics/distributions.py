@@ -109,7 +109,9 @@ def _check_baseline(steps: Steps) -> tuple[DistributionCheck | None, list[Notice
     def law(at: Floats) -> Floats:
         points = Points.unmeasured(np.tile(np.arange(len(shares)), len(at)))
         below = points.with_baseline(np.repeat(at, len(shares)), BELOW)
-        return np.asarray(np.exp(steps.nuisance.law.baseline_log_density(below)).reshape(len(at), -1) @ shares)
+        return np.asarray(
+            np.exp(steps.nuisance.law.baseline_log_density(below)).reshape(len(at), -1) @ shares
+        )
 
     checked = _compare(readings, law, assay.transform)
     if not _fails(checked):

@@ -26,7 +26,7 @@ def spell_number(number: float) -> str:
     return f"{number + 0.0:.15g}"
 
 
-def _key(label: object) -> str:
+def label_key(label: object) -> str:
     number, text = as_number(label), fold(str(label))
     return SYNONYMS.get(text, text) if number is None else spell_number(number)
 
@@ -37,9 +37,9 @@ def read_flag(column: pd.Series, marks: Label, pointer: str, findings: Findings)
     `pointer` is the request's field for `marks`. A missing value is left to the caller.
     """
     codes, values = pd.factorize(column)
-    keys = np.array([_key(value) for value in values] + [""], dtype=object)
+    keys = np.array([label_key(value) for value in values] + [""], dtype=object)
     shown = [spell_number(value) if isinstance(value, float) else str(value) for value in values]
-    wanted, field = _key(marks), pointer[1:].replace("/", ".")
+    wanted, field = label_key(marks), pointer[1:].replace("/", ".")
     counts = (
         pd.Series(np.bincount(codes[codes >= 0], minlength=len(values))).groupby(keys[:-1]).sum()
     )

@@ -8,25 +8,29 @@ from estimator.simulation.design import PAPER
 from estimator.simulation.study import Study
 
 SUBSET_FIELDS = {"baseline_fraction", "marker_fraction"}
+MERGED = {"design", "model", "inference", *PAPER}
+"""Changed field by field; any other is replaced whole."""
 
 
 def study_like(analysis: Analysis, result: Result, changes: dict[str, Any]) -> Study:
     """`changes` are fields of a study request; they win over what the analysis supplies."""
-    design, changed = _design(analysis, result), changes.get("design", {})
-    if SUBSET_FIELDS & set(changed):
+    design, changed = _design(analysis, result), changes.get("design")
+    if isinstance(changed, dict) and SUBSET_FIELDS & set(changed):
         del design["sampling"]
-    design |= changed | {field: design[field] | changed.get(field, {}) for field in PAPER}
-    inherited: dict[str, Any] = {
+    inherited = {
+        "design": design,
         "contrast": analysis.contrast,
         "grid": {"values": result.grid.marker},
         "weight_baseline": analysis.sampling.weight_baseline,
-    }
-    nested = {
         "model": analysis.model.model_dump(),
         "inference": analysis.inference.model_dump(include={"level", "scale"}),
     }
-    merged = {field: values | changes.get(field, {}) for field, values in nested.items()}
-    return Study.model_validate(inherited | changes | merged | {"design": design})
+    return Study.model_validate(_merged(inherited, changes))
+
+
+def _merged(inherited: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    nested = [name for name in MERGED & set(inherited) if isinstance(changes.get(name), dict)]
+    return inherited | changes | {name: _merged(inherited[name], changes[name]) for name in nested}
 
 
 def _design(analysis: Analysis, result: Result) -> dict[str, Any]:

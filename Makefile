@@ -1,0 +1,53 @@
+PYTHON ?= $(firstword $(shell for p in python3 python3.13 python3.12 python3.11; do \
+	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p; done))
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+.PHONY: install demo test lint reference wheel bench soak validate constraints
+
+install: .venv/.installed
+
+demo: install
+	$(BIN)/vecurve demo --out build/demo
+
+test: .venv/.installed-test
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+
+lint: .venv/.installed-test .venv/.installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+reference: install
+	$(BIN)/python -m benchmarks.reference
+
+wheel: install
+	$(BIN)/python -m benchmarks.installation
+
+bench: .venv/.installed-test
+	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.responsiveness
+
+soak: .venv/.installed-test
+	$(BIN)/python -m tests.soak
+
+validate: install
+	$(BIN)/python -m benchmarks.validation $(STUDIES)
+
+constraints:
+	$(PYTHON) -m venv --clear build/pins
+	build/pins/bin/pip install --quiet '.[test,lint]'
+	build/pins/bin/pip list --format freeze --exclude vecurve --exclude pip --exclude setuptools > constraints.txt
+
+$(BIN)/python:
+	@test -n "$(PYTHON)" || { echo "vecurve needs Python 3.11 or later: install it, or set PYTHON."; exit 1; }
+	$(PYTHON) -m venv .venv
+
+.venv/.installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(PIP) --editable .
+	@touch $@
+
+.venv/.installed-%: .venv/.installed
+	$(PIP) --editable '.[$*]'
+	@touch $@

@@ -1,0 +1,177 @@
+"""How long replicates and whole jobs take, and how that scales."""
+
+import io
+import statistics
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from itertools import product
+from typing import Any
+
+import pandas as pd
+import psutil
+
+from benchmarks.measuring import (
+    REQUEST,
+    Row,
+    paper_csv,
+    print_table,
+    run_job,
+    seconds,
+    simulated_csv,
+    unit_seconds,
+)
+from estimator import Analysis
+from estimator.fit import fit_trial
+from estimator.perturbation import batches, perturb
+from estimator.preparation.prepare import prepare
+from estimator.steps import Steps
+from service.runtime.private import private_service
+from vecurve import Client
+
+CLOSEOUT = REQUEST | {"marker": REQUEST["marker"] | {"closeout_column": "closeout"}}
+TWENTY_LEVELS = REQUEST | {"covariates": ["country", "age"]}
+Action = Callable[[], object]
+
+
+def twenty_levels_csv() -> bytes:
+    """Ten countries and two age groups, with effects as large as the paper's."""
+    countries = [f"C{number}" for number in range(10)]
+    effects = {
+        "baseline_model": (0.93, 1.25, -0.25),
+        "marker_model": (0.2, -0.1, 0.4),
+        "coefficients": (0.24, 0.11, 0.2),
+    }
+    models = {
+        model: {f"country[{name}]": sizes[index % 3] for index, name in enumerate(countries[1:])}
+        | {"age[old]": sizes[2]}
+        for model, sizes in effects.items()
+    }
+    return simulated_csv(covariates={"country": countries, "age": ["young", "old"]}, **models)
+
+
+def interleaved(actions: list[Action], repeats: int = 5) -> list[float]:
+    """Median times, taken in turn after a warm-up, so that a busy moment hits all alike."""
+    times: list[list[float]] = [[] for _ in actions]
+    for _, (action, taken) in product(range(repeats + 1), zip(actions, times, strict=True)):
+        taken.append(seconds(action))
+    return [statistics.median(taken[1:]) for taken in times]
+
+
+def replicates(content: bytes, request: dict[str, Any]) -> Action:
+    """500 replicates on one core, drawing the weights included."""
+    trial = prepare(pd.read_csv(io.BytesIO(content)), Analysis.model_validate(request))
+    steps = Steps(trial)
+    fit = fit_trial(steps)
+    return lambda: [perturb(steps, fit, batch) for batch in batches(trial)]
+
+
+@contextmanager
+def peak_memory() -> Iterator[dict[str, float]]:
+    """The most that any worker process, and any other process of the service, held, in MB."""
+    peaks, done = {"worker": 0.0, "api": 0.0}, threading.Event()
+    processes = [
+        (p, "worker" if "worker" in p.cmdline() else "api")
+        for p in psutil.Process().children(recursive=True)
+    ]
+
+    def watch() -> None:
+        while not done.wait(0.02):
+            for process, role in processes:
+                with suppress(psutil.Error):
+                    peaks[role] = max(peaks[role], process.memory_info().rss / 1e6)
+
+    thread = threading.Thread(target=watch)
+    thread.start()
+    try:
+        yield peaks
+    finally:
+        done.set()
+        thread.join()
+
+
+def main() -> bool:
+    unit, paper, closeout = unit_seconds(), paper_csv(), simulated_csv(closeout_fraction=0.7)
+    print(f"One unit is {unit * 1e9:.1f} ns.\n", flush=True)
+    works = (paper, REQUEST), (closeout, CLOSEOUT), (twenty_levels_csv(), TWENTY_LEVELS)
+    one, one_closeout, one_twenty = (
+        time / 500 for time in interleaved([replicates(*work) for work in works])
+    )
+
+    with private_service(workers=2) as url, Client(url) as two:
+        job, job_closeout = interleaved(
+            [partial(run_job, two, two.upload(content), request) for content, request in works[:2]]
+        )
+        dataset = two.upload(paper)
+        with private_service(workers=1) as other, Client(other) as single:
+            alone, shared = interleaved(
+                [
+                    partial(run_job, single, single.upload(paper), REQUEST, 2000),
+                    partial(run_job, two, dataset, REQUEST, 2000),
+                ]
+            )
+        with peak_memory() as memory:
+            larger = two.upload(simulated_csv(participants=100_000))
+            small, large = interleaved(
+                [partial(run_job, two, each, REQUEST) for each in (dataset, larger)], 3
+            )
+        with peak_memory() as most:
+            million = seconds(
+                partial(run_job, two, two.upload(simulated_csv(participants=1_000_000)), REQUEST)
+            )
+
+    return print_table(
+        [
+            Row("One replicate (units)", one / unit, 200_000, 50_000, f"{one * 1e3:.1f} ms"),
+            Row(
+                "Submit to result, 500 replicates (million units)",
+                job / unit / 1e6,
+                120,
+                40,
+                f"{job:.2f} s",
+            ),
+            Row(
+                "One replicate with closeout (units)",
+                one_closeout / unit,
+                300_000,
+                75_000,
+                f"{one_closeout * 1e3:.1f} ms",
+            ),
+            Row(
+                "Submit to result with closeout (million units)",
+                job_closeout / unit / 1e6,
+                180,
+                60,
+                f"{job_closeout:.2f} s",
+            ),
+            Row(
+                "A second worker process, 2,000 replicates (times faster)",
+                alone / shared,
+                1.6,
+                1.9,
+                f"{alone:.2f} s, {shared:.2f} s",
+                at_least=True,
+            ),
+            Row("Ten times the rows (times the time)", large / small, 10, 3, f"{large:.1f} s"),
+            Row("Ten times the rows (MB a worker process)", memory["worker"], 400),
+            Row(
+                "A million rows, 500 replicates (MB a process)",
+                max(most.values()),
+                2000,
+                note=f"{million:.0f} s",
+            ),
+            Row(
+                "20 levels (times the 4-level replicate)",
+                one_twenty / one,
+                6,
+                3,
+                f"{one_twenty * 1e3:.1f} ms",
+            ),
+        ]
+    )
+
+
+if __name__ == "__main__":
+    sys.exit(not main())

@@ -1,0 +1,1 @@
+"""The HTTP interface. Nothing is fitted in this process."""

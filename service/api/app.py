@@ -1,0 +1,59 @@
+"""Puts the API together."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from typing import Any
+
+from fastapi import FastAPI
+from fastapi.exceptions import RequestValidationError
+from fastapi_offline import FastAPIOffline
+from starlette.exceptions import HTTPException
+
+from service.api import datasets, jobs, operations, replies, results, submissions
+from service.api.access import Access
+from service.api.context import Service
+from service.api.gate import Gate
+from service.documents import VERSION
+
+DESCRIPTION = """How vaccine efficacy varies with an immune marker, overall and by baseline serostatus.
+
+Upload a trial to `/v1/datasets`, post a request to `/v1/analyses`, poll the job with
+`Prefer: wait=30`, and fetch its result. Read the result's `warnings` first."""
+
+
+def create_app(service: Service) -> FastAPI:
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        service.dispatcher.start()
+        yield
+        service.dispatcher.stop()
+
+    app = FastAPIOffline(
+        title="vecurve",
+        version=VERSION,
+        description=DESCRIPTION,
+        redoc_url=None,
+        lifespan=lifespan,
+        generate_unique_id_function=lambda route: route.name,
+        swagger_ui_parameters={"validatorUrl": None},
+    )
+    app.state.service = service
+    for module in (datasets, submissions, jobs, results):
+        app.include_router(module.router, responses=replies.documented(401, 403, 422, 503))
+    app.include_router(operations.router)
+    app.add_exception_handler(HTTPException, replies.handle)
+    app.add_exception_handler(RequestValidationError, replies.handle)
+    app.add_middleware(
+        Gate, access=Access(service.database, require_key=service.settings.require_key)
+    )
+    _declare_keys(app.openapi())
+    return app
+
+
+def _declare_keys(document: dict[str, Any]) -> None:
+    """The key is checked by the gate, which FastAPI cannot see. It is optional until one exists."""
+    document["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
+    for path, methods in document["paths"].items():
+        if path.startswith("/v1"):
+            for operation in methods.values():
+                operation["security"] = [{"key": []}, {}]

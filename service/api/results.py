@@ -1,0 +1,96 @@
+"""Routes for a finished job's result, in each of its forms."""
+
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Response
+
+from service.api.context import Context, Owner, Service
+from service.api.replies import documented
+from service.documents import AnalysisResult, SimulationResult
+from service.report import figures, html, tables
+from service.report.figures import FigureName, Format
+from service.store import jobs
+from service.store.models import Kind
+
+router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["results"], responses=documented(404, 409))
+
+MEDIA_TYPES = {
+    "curves.csv": "text/csv",
+    "figure.svg": "image/svg+xml",
+    "figure.png": "image/png",
+    "figure.pdf": "application/pdf",
+    "report.html": "text/html",
+}
+NO_SCRIPTS = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+
+Which = Annotated[
+    FigureName | None,
+    Query(description="`curves` for an analysis and `coverage` for a simulation, by default."),
+]
+
+
+def _serves(filename: str) -> dict[str, Any]:
+    content = {MEDIA_TYPES[filename]: {"schema": {"type": "string", "format": "binary"}}}
+    return {
+        "path": f"/{filename}",
+        "response_class": Response,
+        "responses": {200: {"content": content}},
+    }
+
+
+async def _rendered(
+    service: Service,
+    owner: str,
+    job_id: str,
+    filename: str,
+    render: Callable[[AnalysisResult | SimulationResult], bytes],
+) -> Response:
+    def load_and_render() -> bytes:
+        with service.database.read() as session:
+            job, content = jobs.result(session, owner, job_id)
+            kind = AnalysisResult if job.kind == Kind.ANALYSIS else SimulationResult
+        return render(kind.model_validate_json(content))
+
+    content = await service.heavy(load_and_render)
+    headers = {"Content-Disposition": f'inline; filename="{job_id[:8]}-{filename}"'}
+    if not filename.endswith(".pdf"):  # Browsers' PDF viewers count as embedded objects.
+        headers["Content-Security-Policy"] = NO_SCRIPTS
+    return Response(content, media_type=MEDIA_TYPES[filename], headers=headers)
+
+
+@router.get("/result", response_model=AnalysisResult | SimulationResult)
+def get_result(job_id: str, service: Context, owner: Owner) -> Response:
+    with service.database.read() as session:
+        return Response(jobs.result(session, owner, job_id)[1], media_type="application/json")
+
+
+@router.get(**_serves("curves.csv"))
+async def get_curves(job_id: str, service: Context, owner: Owner) -> Response:
+    """One row for each subgroup, quantity and grid point."""
+    return await _rendered(service, owner, job_id, "curves.csv", tables.curves_csv)
+
+
+@router.get(**_serves("report.html"))
+async def get_report(job_id: str, service: Context, owner: Owner) -> Response:
+    """One self-contained page that prints well."""
+    return await _rendered(service, owner, job_id, "report.html", html.report)
+
+
+def _add_figure_route(form: Format) -> None:
+    @router.get(**_serves(f"figure.{form}"), name=f"get_figure_{form}")
+    async def get_figure(
+        job_id: str, service: Context, owner: Owner, name: Which = None
+    ) -> Response:
+        return await _rendered(
+            service,
+            owner,
+            job_id,
+            f"figure.{form}",
+            lambda result: figures.render(result, name, form),
+        )
+
+
+_add_figure_route("svg")
+_add_figure_route("png")
+_add_figure_route("pdf")

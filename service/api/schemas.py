@@ -1,0 +1,98 @@
+"""The replies that are not results."""
+
+from datetime import UTC, datetime
+from typing import Generic, Self, TypeVar
+
+from pydantic import BaseModel, Field
+
+from estimator.errors import Notice
+from estimator.results import Sample
+from service.documents import AnalysisRequest
+from service.intake.describe import Description
+from service.problems import Problem
+from service.store import models
+
+Item = TypeVar("Item")
+
+
+def _time(seconds: float) -> datetime:
+    return datetime.fromtimestamp(round(seconds, 3), UTC)
+
+
+class Page(BaseModel, Generic[Item]):
+    items: list[Item]
+    next: str | None = Field(description="Pass it as `cursor` for the next page; null on the last.")
+
+
+class Dataset(Description):
+    id: str
+    name: str | None
+    size: int
+    sha256: str
+    created_at: datetime
+
+    @classmethod
+    def of(cls, row: models.Dataset) -> Self:
+        about = {"id": row.id, "name": row.name, "size": row.size, "sha256": row.sha256}
+        return cls.model_validate(row.description | about | {"created_at": _time(row.created_at)})
+
+
+class Progress(BaseModel):
+    """Replicates of an analysis, or trials of a simulation."""
+
+    done: int
+    total: int
+
+
+class Job(BaseModel):
+    id: str
+    kind: models.Kind
+    status: models.Status
+    progress: Progress
+    error: Problem | None
+    dataset_id: str | None
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+    links: dict[str, str] = Field(
+        examples=[{"self": "/v1/jobs/5f0c", "result": "/v1/jobs/5f0c/result"}]
+    )
+
+    @classmethod
+    def of(cls, row: models.Job) -> Self:
+        here = f"/v1/jobs/{row.id}"
+        links = {"self": here, "result": f"{here}/result"}
+        if row.status in models.UNFINISHED:
+            links["cancel"] = f"{here}/cancel"
+        if row.status == models.Status.SUCCEEDED:
+            links |= {
+                "curves": f"{here}/curves.csv",
+                "figure": f"{here}/figure.svg",
+                "report": f"{here}/report.html",
+            }
+        return cls(
+            id=row.id,
+            kind=models.Kind(row.kind),
+            status=models.Status(row.status),
+            progress=Progress(done=row.done, total=row.total),
+            error=Problem.model_validate(row.error) if row.error else None,
+            dataset_id=row.dataset_id,
+            created_at=_time(row.created_at),
+            started_at=None if row.started_at is None else _time(row.started_at),
+            finished_at=None if row.finished_at is None else _time(row.finished_at),
+            links=links,
+        )
+
+
+class Check(BaseModel):
+    """What an analysis would be run on."""
+
+    sample: Sample
+    terms: list[str]
+    curves: list[str]
+    warnings: list[Notice]
+    request: AnalysisRequest = Field(description="With every default filled in.")
+
+
+class Health(BaseModel):
+    status: str = Field(examples=["ok"])

@@ -1,0 +1,134 @@
+"""Routes that make jobs."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Header, Request, Response
+from pydantic import ValidationError
+
+from service.api import bodies, schemas
+from service.api.context import Context, Owner, Service
+from service.api.jobs import RETRY_AFTER
+from service.api.replies import documented
+from service.documents import AnalysisRequest, SimulationRequest
+from service.logs import log
+from service.store import jobs
+from service.store.models import UNFINISHED
+from service.submission import analyses, simulations
+
+router = APIRouter(prefix="/v1", tags=["submissions"])
+
+IdempotencyKey = Annotated[
+    str | None,
+    Header(
+        alias="Idempotency-Key",
+        min_length=1,
+        max_length=255,
+        description="A repeat with the same key and body returns the first job.",
+    ),
+]
+UPLOAD_INSTEAD = "Upload the data to /v1/datasets, and give its dataset_id."
+
+
+def _takes(model: type) -> dict[str, Any]:
+    """These routes read their own bodies, off the event loop, so the schema is declared apart."""
+    schema = {"$ref": f"#/components/schemas/{model.__name__}"}
+    return {"requestBody": {"required": True, "content": {"application/json": {"schema": schema}}}}
+
+
+@router.post(
+    "/analyses",
+    status_code=202,
+    responses=documented(400, 404, 413, 429),
+    openapi_extra=_takes(AnalysisRequest),
+)
+async def submit_analysis(
+    request: Request, response: Response, service: Context, owner: Owner, key: IdempotencyKey = None
+) -> schemas.Job:
+    """Checks the data against the request, and queues the analysis."""
+    return await _submit(
+        request,
+        response,
+        service,
+        owner,
+        key,
+        lambda document: _checked(service, owner, document).job(),
+    )
+
+
+@router.post(
+    "/analyses/check", responses=documented(400, 404, 413), openapi_extra=_takes(AnalysisRequest)
+)
+async def check_analysis(request: Request, service: Context, owner: Owner) -> schemas.Check:
+    """Shows what an analysis would be run on. Fits nothing and stores nothing."""
+    body = await bodies.read_bytes(request, service.settings.max_json_bytes, UPLOAD_INSTEAD)
+    checked = await service.heavy(
+        lambda: _checked(service, owner, bodies.parse_json(body, service.file_limits))
+    )
+    trial = checked.trial
+    return schemas.Check(
+        sample=trial.sample,
+        terms=trial.structure.risk_terms,
+        curves=trial.curves,
+        warnings=trial.warnings,
+        request=checked.request,
+    )
+
+
+@router.post(
+    "/simulations",
+    status_code=202,
+    responses=documented(400, 404, 409, 413, 429),
+    openapi_extra=_takes(SimulationRequest),
+)
+async def submit_simulation(
+    request: Request, response: Response, service: Context, owner: Owner, key: IdempotencyKey = None
+) -> schemas.Job:
+    """Queues a simulation study."""
+
+    def build(document: dict[str, Any]) -> jobs.NewJob:
+        try:
+            return simulations.new_job(service.database, service.settings, owner, document)
+        except ValidationError as error:
+            raise bodies.invalid_fields(error, document) from None
+
+    return await _submit(request, response, service, owner, key, build)
+
+
+def _checked(service: Service, owner: str, document: dict[str, Any]) -> analyses.Checked:
+    request = bodies.validated(AnalysisRequest, document)
+    return analyses.check(service.database, service.settings, service.file_limits, owner, request)
+
+
+async def _submit(
+    request: Request,
+    response: Response,
+    service: Service,
+    owner: str,
+    key: str | None,
+    build: Callable[[dict[str, Any]], jobs.NewJob],
+) -> schemas.Job:
+    body = await bodies.read_bytes(request, service.settings.max_json_bytes, UPLOAD_INSTEAD)
+    route = request.scope["route"].path
+
+    def accept() -> schemas.Job:
+        document = bodies.parse_json(body, service.file_limits)
+        digest = hashlib.sha256(json.dumps([route, document], sort_keys=True).encode()).hexdigest()
+        submitter = jobs.Submitter(owner, key, digest, service.settings.max_unfinished_jobs)
+        with service.database.read() as session:
+            if earlier := jobs.earlier_submission(session, submitter):
+                return schemas.Job.of(earlier)
+        new = build(document)
+        with service.database.write() as session:
+            job, units = jobs.submit(session, submitter, new)
+        service.dispatcher.send(units)
+        log("job accepted", job_id=job.id, kind=job.kind)
+        return schemas.Job.of(job)
+
+    job = await service.heavy(accept)
+    response.headers["Location"] = job.links["self"]
+    if job.status in UNFINISHED:
+        response.headers.update(RETRY_AFTER)
+    return job

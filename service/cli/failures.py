@@ -1,0 +1,41 @@
+"""Errors in a line or two, and the exit codes."""
+
+from pydantic import ValidationError
+
+from service.errors import RefusalError
+from vecurve import JobError, ServiceError
+
+JOB_FAILED, BAD_INPUT, UNAVAILABLE = 1, 2, 3
+
+
+def printable(text: str) -> str:
+    """A file's text must not be able to steer the terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def explain(error: Exception) -> tuple[list[str], int]:
+    """What to print, a line for each fault, and the exit code. A bug is raised again."""
+    if isinstance(error, JobError):
+        lines, status = [f"{error.code}: {error}"], JOB_FAILED
+    elif isinstance(error, ServiceError):
+        faults = error.problem.get("errors") or [error.problem]
+        refused = error.code != "unreachable" and error.problem.get("status", 500) < 429
+        lines, status = (
+            [f"{fault['code']}: {fault['detail']}" for fault in faults],
+            BAD_INPUT if refused else UNAVAILABLE,
+        )
+    elif isinstance(error, RefusalError):
+        lines, status = [error.detail], UNAVAILABLE if error.status == 503 else BAD_INPUT
+    elif isinstance(error, ValidationError):
+        places = [".".join(map(str, each["loc"])) or "design" for each in error.errors()]
+        if error.title == "Settings":
+            places = [f"VECURVE_{place.upper()}" for place in places]
+        lines = [
+            f"{place}: {each['msg']}." for place, each in zip(places, error.errors(), strict=True)
+        ]
+        status = BAD_INPUT
+    elif isinstance(error, OSError) and error.filename:
+        lines, status = [f"{error.filename}: {error.strerror}. Check the path."], BAD_INPUT
+    else:
+        raise error
+    return [f"error: {printable(line)}" for line in lines], status

@@ -1,0 +1,101 @@
+"""What `analyse`, `simulate` and `demo` share: a request, a service, a job and its files."""
+
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from service.errors import RefusalError
+from vecurve import Client, Job, JobError
+
+Url = Annotated[
+    str | None,
+    typer.Option(
+        envvar="VECURVE_URL", help="A running service. Without it, a private one is started."
+    ),
+]
+RequestFile = Annotated[
+    Path | None, typer.Option("--request", help="A JSON request. Flags override its fields.")
+]
+Out = Annotated[
+    Path | None,
+    typer.Option(help="A folder for the result, the curves, the figure and the report."),
+]
+AsJson = Annotated[
+    bool, typer.Option("--json", help="Print the result as JSON instead of a table.")
+]
+Replicates = Annotated[int | None, typer.Option(help="0 for estimates only, or at least 20.")]
+Seed = Annotated[int | None, typer.Option(help="The same seed gives the same numbers.")]
+
+FILES = ("curves.csv", "figure.svg", "figure.png", "figure.pdf", "report.html")
+RETRY_SECONDS = 10
+
+
+def build_request(file: Path | None, flags: dict[str, Any]) -> dict[str, Any]:
+    """`flags` are keyed by dotted paths into the request; those that are None were not given."""
+    try:
+        request = json.loads(file.read_bytes()) if file else {}
+        json.dumps(request, allow_nan=False)
+    except ValueError as error:
+        raise RefusalError("malformed_json", f"{file} is not valid JSON: {error}.") from None
+    if not isinstance(request, dict):
+        raise RefusalError("malformed_json", f"{file} must hold a JSON object.")
+    for path, value in flags.items():
+        if value is not None:
+            set_field(request, path.split("."), value)
+    return request
+
+
+def set_field(request: dict[str, Any], path: list[str], value: Any) -> None:
+    for name in path[:-1]:
+        if not isinstance(request.get(name), dict):
+            request[name] = {}
+        request = request[name]
+    request[path[-1]] = value
+
+
+@contextmanager
+def connected(url: str | None) -> Iterator[Client]:
+    from service.runtime.private import private_service
+
+    with ExitStack() as stack:
+        yield stack.enter_context(
+            Client(url or stack.enter_context(private_service()), retry_seconds=RETRY_SECONDS)
+        )
+
+
+def follow(client: Client, job: Job, out: Path | None, *, as_json: bool) -> None:
+    """Waits for the job, prints its result, and writes its files."""
+    from service.cli import display
+
+    try:
+        with display.progress(job) as show:
+            client.wait(job, on_progress=show)
+    except JobError as error:
+        if as_json:
+            print(json.dumps(error.problem, indent=2))
+        if out:
+            (out / "error.json").write_text(json.dumps(error.problem, indent=2), encoding="utf-8")
+        raise
+    result = client.result(job)
+    if as_json:
+        print(json.dumps(result, indent=2))
+    else:
+        display.show_result(result)
+    if out:
+        (out / "error.json").unlink(missing_ok=True)
+        (out / "result.json").write_text(json.dumps(result, indent=2), encoding="utf-8")
+        for name in FILES:
+            (out / name).write_bytes(client.download(job, name))
+        where = f"\nFigure: {out.resolve() / 'figure.svg'}\nReport: {out.resolve() / 'report.html'}"
+        print(where, file=sys.stderr if as_json else sys.stdout)
+
+
+def make_folder(out: Path | None) -> None:
+    """Before the work starts, so that a result is never computed with nowhere to go."""
+    if out:
+        out.mkdir(parents=True, exist_ok=True)

@@ -1,0 +1,90 @@
+"""Wakes workers, and sweeps up work whose message or worker was lost.
+
+Every API process and every worker process runs one, so none of them is special.
+"""
+
+import logging
+import queue
+import threading
+import time
+from collections.abc import Callable, Iterable
+from functools import partial
+
+from service.broker import Broker
+from service.logs import log
+from service.settings import Settings
+from service.store import recovery
+from service.store.database import Database
+from service.store.work import UnitId
+
+LONGEST_SWEEP_INTERVAL = 1.0
+
+
+class Dispatcher:
+    """Publishes from a thread of its own, so that a slow broker never holds up a reply."""
+
+    def __init__(
+        self, database: Database, settings: Settings, on_sweep: Callable[[], None] = lambda: None
+    ) -> None:
+        self._database, self._settings, self._on_sweep = database, settings, on_sweep
+        self.broker = Broker(settings)
+        self._interval = min(settings.lease_seconds / 3, LONGEST_SWEEP_INTERVAL)
+        self._outbox: queue.SimpleQueue[list[UnitId] | None] = queue.SimpleQueue()
+        self._thread = threading.Thread(target=self._run, name="dispatcher", daemon=True)
+        self._failing: set[str] = set()
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def stop(self) -> None:
+        self._outbox.put(None)
+        self._thread.join(timeout=5)
+        self.broker.close()
+
+    def send(self, units: Iterable[UnitId]) -> None:
+        """Call it after the commit that queued the units."""
+        self._outbox.put(list(units))
+
+    def _run(self) -> None:
+        self._attempt("publish", self.broker.connect)
+        next_sweep = time.monotonic()
+        while True:
+            try:
+                units = self._outbox.get(timeout=max(0, next_sweep - time.monotonic()))
+            except queue.Empty:
+                units = []
+            if units is None:
+                return
+            if units:
+                self._attempt("publish", partial(self._publish, units))
+            if time.monotonic() >= next_sweep:
+                self._attempt("sweep", self._sweep)
+                next_sweep = time.monotonic() + self._interval
+
+    def _publish(self, units: list[UnitId]) -> None:
+        for unit in units:
+            self.broker.publish(unit)
+
+    def _sweep(self) -> None:
+        self._publish(recovery.reclaim_expired(self._database, self._settings.max_attempts))
+        queued, overdue = recovery.count_queued(self._database, 2 * self._interval)
+        self._on_sweep()
+        # Only a queue shorter than the work has lost messages. This keeps a long wait for a
+        # worker from filling Redis with copies.
+        if overdue and self.broker.depth() < queued:
+            self._publish(recovery.take_overdue(self._database, 2 * self._interval))
+
+    def _attempt(self, name: str, action: Callable[[], None]) -> None:
+        """Whatever is dropped here is still queued in the database, for a later sweep."""
+        try:
+            action()
+        except Exception as error:
+            if name not in self._failing:
+                log(
+                    f"{name} failed; the next sweep will make up for it",
+                    logging.WARNING,
+                    cause=type(error).__name__,
+                )
+            self._failing.add(name)
+        else:
+            self._failing.discard(name)

@@ -1,0 +1,67 @@
+"""How a file is to be read, and how it was."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from service.errors import RefusalError
+
+Separator = Literal["comma", "semicolon", "tab", "pipe"]
+Decimal = Literal["point", "comma"]
+
+
+class ReadOptions(BaseModel):
+    """Each is found from the file unless it is given."""
+
+    model_config = ConfigDict(frozen=True)
+
+    sheet: str | None = Field(
+        None, max_length=100, description="A workbook's sheet: its name, or its number from 1."
+    )
+    header_row: int | None = Field(
+        None, ge=1, le=200, description="The row of the column names, from 1."
+    )
+    encoding: str | None = Field(None, max_length=40, description="Such as cp1250 or shift_jis.")
+    separator: Separator | None = None
+    decimal: Decimal | None = None
+
+
+class Parsing(BaseModel):
+    format: Literal["delimited", "excel", "sas_transport", "sas7bdat", "stata", "parquet", "json"]
+    gzip: bool = False
+    encoding: str | None = None
+    separator: Separator | None = None
+    decimal: Decimal | None = None
+    sheet: str | None = None
+    sheets: list[str] | None = None
+    header_row: int | None = None
+    empty_rows: int = 0
+    notes: list[str] = Field(
+        [], description="Guesses worth checking. An analysis repeats them as warnings."
+    )
+
+
+@dataclass(frozen=True)
+class FileLimits:
+    size: int
+    rows: int
+    columns: int
+    json_depth: int
+
+    def check_shape(self, rows: int = 0, columns: int = 0) -> None:
+        if columns > self.columns:
+            detail = f"The file has more than {self.columns:,} columns. Keep only those that the analysis uses."
+            raise RefusalError("too_many_columns", detail)
+        if rows > self.rows:
+            detail = f"The file has more than {self.rows:,} rows. Check that it has one for each participant."
+            raise RefusalError("too_many_rows", detail)
+
+    def check_expanded(self, size: int) -> None:
+        if size > self.size:
+            detail = f"The file expands to more than {self.size:,} bytes. Keep only the columns that the analysis uses."
+            raise RefusalError("too_large", detail, 413)
+
+
+def unreadable(detail: str) -> RefusalError:
+    return RefusalError("unreadable_file", detail)

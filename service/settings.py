@@ -1,0 +1,69 @@
+"""Settings, read from `VECURVE_*` environment variables."""
+
+import hashlib
+import os
+import tempfile
+from pathlib import Path
+from typing import Literal
+
+from pydantic import Field, PositiveInt, field_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+LONGEST_SOCKET_PATH = 100
+
+
+def _default_data_dir() -> Path:
+    return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local/share") / "vecurve"
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="VECURVE_", env_ignore_empty=True, frozen=True)
+
+    data_dir: Path = Field(default_factory=_default_data_dir)
+    database_url: str | None = None
+    redis_url: str | None = None
+    lease_seconds: float = Field(15, ge=0.5)
+    max_attempts: PositiveInt = 5
+    require_key: bool = False
+    log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
+
+    max_upload_bytes: PositiveInt = 200_000_000
+    max_json_bytes: PositiveInt = 50_000_000
+    max_json_depth: int = Field(32, ge=5, le=200)
+    max_rows: PositiveInt = 2_000_000
+    max_columns: PositiveInt = 5_000
+    max_levels: PositiveInt = 200
+    max_grid_points: PositiveInt = 1_000
+    max_replicates: PositiveInt = 20_000
+    max_curve_values: PositiveInt = 60_000_000
+    max_unfinished_jobs: PositiveInt = 250
+    max_trials: PositiveInt = 10_000
+    max_simulation_work: PositiveInt = 100_000_000_000
+    max_wait_seconds: PositiveInt = 120
+
+    @field_validator("data_dir")
+    @classmethod
+    def _absolute(cls, directory: Path) -> Path:
+        return directory.expanduser().resolve()
+
+    @field_validator("log_level", mode="before")
+    @classmethod
+    def _any_case(cls, level: str) -> str:
+        return level.upper()
+
+    @property
+    def database(self) -> str:
+        return self.database_url or f"sqlite:///{self.data_dir / 'vecurve.db'}"
+
+    @property
+    def broker(self) -> str:
+        return self.redis_url or f"unix://{self.broker_socket}"
+
+    @property
+    def broker_socket(self) -> Path:
+        """In the data directory, unless that path is too long for a socket or awkward in a URL."""
+        socket = self.data_dir / "broker.sock"
+        if len(bytes(socket)) <= LONGEST_SOCKET_PATH and not set("#?%") & set(str(socket)):
+            return socket
+        name = f"vecurve-{os.getuid()}-{hashlib.sha256(bytes(socket)).hexdigest()[:12]}"
+        return Path(tempfile.gettempdir()) / name / "broker.sock"

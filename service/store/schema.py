@@ -1,0 +1,51 @@
+"""Runs the migrations."""
+
+from functools import cache
+from pathlib import Path
+
+from alembic import command
+from alembic.config import Config
+from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import func, select
+
+from service.errors import RefusalError
+from service.store.database import Database
+
+MIGRATION_LOCK = 0x76656375
+
+
+def _config() -> Config:
+    service = Path(__file__).parent.parent
+    packaged = service / "_migrations"
+    config = Config()
+    location = packaged if packaged.is_dir() else service.parent / "migrations"
+    config.set_main_option("script_location", str(location).replace("%", "%%"))
+    return config
+
+
+@cache
+def _revisions() -> list[str]:
+    """The newest first."""
+    return [script.revision for script in ScriptDirectory.from_config(_config()).walk_revisions()]
+
+
+def is_current(database: Database) -> bool:
+    with database.read() as session:
+        revision = MigrationContext.configure(session.connection()).get_current_revision()
+    if revision is not None and revision not in _revisions():
+        raise RefusalError(
+            "schema_too_new", "The database was written by a newer vecurve. Upgrade this one.", 503
+        )
+    return revision == _revisions()[0]
+
+
+def migrate(database: Database) -> None:
+    if is_current(database):
+        return
+    config = _config()
+    with database.write() as session:
+        if not database.is_sqlite:
+            session.execute(select(func.pg_advisory_xact_lock(MIGRATION_LOCK)))
+        config.attributes["connection"] = session.connection()
+        command.upgrade(config, "head")

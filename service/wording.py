@@ -1,0 +1,68 @@
+"""Numbers and names as the terminal, the figures and the report show them."""
+
+from collections.abc import Sequence
+
+ABSENT = "–"
+CONTRAST_NAMES = {
+    "ve": "Vaccine efficacy",
+    "risk_ratio": "Risk ratio",
+    "log_risk_ratio": "Log risk ratio",
+    "risk_difference": "Risk difference",
+}
+AS_PERCENT = ("ve", "risk_difference")
+HEADLINES = {
+    "weak_identification": "the data barely identify these curves",
+    "multiple_maxima": "the likelihood has more than one maximum",
+    "closeout_mismatch": "the closeout readings disagree with the vaccinees'",
+    "marker_model_misfit": "the marker model does not fit",
+    "baseline_model_misfit": "the baseline model does not fit",
+    "degenerate_fit": "the fitted risks are implausibly steep",
+    "replicates_failed": "some replicates did not converge",
+    "bands_withheld": "no bands can be given",
+    "group_not_sampled": "a group of vaccinees was never measured",
+    "likely_sentinel": "a code for 'no result' may have been read as a number",
+    "mostly_cases": "the outcome may be coded the wrong way round",
+    "trials_failed": "many trials could not be fitted",
+}
+"""The warnings that bear on whether a curve can be trusted, as a figure states them."""
+
+
+def amount(value: float | None, digits: int = 3) -> str:
+    """12.3 and 1,280: a few digits, but never fewer than the whole part has."""
+    if value is None:
+        return ABSENT
+    return (
+        f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e9 else f"{value + 0.0:.{digits}g}"
+    )
+
+
+def percent(value: float | None, decimals: int = 1) -> str:
+    if value is None:
+        return ABSENT
+    return f"{100 * value:z,.{decimals}f}%" if abs(value) < 1e3 else f"{100 * value:.1e}%"
+
+
+def effect(value: float | None, contrast: str) -> str:
+    if contrast not in AS_PERCENT:
+        return amount(value)
+    if contrast == "ve" and value is not None and 0.995 <= value < 1:
+        return percent(min(value, 0.999))  # No finite trial shows an efficacy of 100%.
+    return percent(value, 0 if contrast == "ve" else 2)
+
+
+def rounded_p(value: float | None) -> str:
+    return ABSENT if value is None else f"{value:.2g}"
+
+
+def spread_out(markers: Sequence[float], count: int) -> list[int]:
+    """The positions of a few grid points from the lowest to the highest."""
+    rising = sorted(range(len(markers)), key=markers.__getitem__)
+    if len(rising) <= 2 * count:
+        return rising
+    return [rising[round(step * (len(rising) - 1) / (count - 1))] for step in range(count)]
+
+
+def marker_group(lower: float | None, upper: float | None) -> str:
+    if lower is None:
+        return "all" if upper is None else f"≤ {amount(upper)}"
+    return f"> {amount(lower)}" if upper is None else f"{amount(lower)}–{amount(upper)}"

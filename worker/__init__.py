@@ -1,0 +1,1 @@
+"""The Celery worker: claims a unit, calls the estimator, and stores what it gives."""

@@ -1,0 +1,122 @@
+"""Runs one unit under a lease."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import TypeVar
+
+from sqlalchemy.orm import Session
+
+from estimator.errors import FitError
+from service import logs
+from service.dispatcher import Dispatcher
+from service.problems import Problem
+from service.runtime import pulse
+from service.settings import Settings
+from service.store import work
+from service.store.database import UNAVAILABLE, Database
+from service.store.models import Kind
+from worker.analysis import AnalysisWork
+from worker.inputs import Inputs, JobOverError
+from worker.simulation import SimulationWork
+
+Outcome = TypeVar("Outcome")
+
+DATABASE_PATIENCE_SECONDS = 60
+
+
+class Runner:
+    """One for each worker process."""
+
+    def __init__(self, settings: Settings, holder: str) -> None:
+        self._seconds, self._holder = settings.lease_seconds, holder
+        self._database = Database(settings)
+        inputs = Inputs(self._database)
+        self._work: dict[str, Callable[[work.UnitId], work.Output]] = {
+            Kind.ANALYSIS: AnalysisWork(inputs),
+            Kind.SIMULATION: SimulationWork(inputs),
+        }
+        self._dispatcher = Dispatcher(self._database, settings, on_sweep=pulse.beat)
+        self._dispatcher.start()
+
+    def run(self, unit: work.UnitId) -> None:
+        with logs.context(**unit._asdict()):
+            try:
+                with self._database.write() as session:
+                    lease, released = work.claim(session, unit, self._holder, self._seconds)
+                if lease is not None:
+                    self._dispatcher.send(released)
+                    with self._heartbeat(lease):
+                        self._run_leased(lease)
+            except UNAVAILABLE as error:
+                logs.log(
+                    "database unavailable; the sweeper will requeue the unit",
+                    logging.WARNING,
+                    cause=type(error).__name__,
+                )
+
+    def _run_leased(self, lease: work.Lease) -> None:
+        logs.log("unit started")
+        started = time.monotonic()
+        try:
+            output = self._work[lease.kind](lease.unit)
+        except JobOverError:
+            return
+        except UNAVAILABLE:
+            raise
+        except MemoryError:
+            logs.log("out of memory; the lease will run out", logging.ERROR)
+            return
+        except Exception as error:
+            problem = _problem(error)
+            self._store(lambda session: work.fail(session, lease, problem.as_json()))
+            logs.log("job failed", code=problem.code)
+            return
+        following = self._store(lambda session: work.finish(session, lease, output))
+        self._dispatcher.send(following or [])
+        event = "unit discarded" if following is None else "unit finished"
+        logs.log(event, seconds=round(time.monotonic() - started, 3))
+
+    def _store(self, change: Callable[[Session], Outcome]) -> Outcome:
+        """Finished work is worth waiting out a short outage for."""
+        deadline = time.monotonic() + DATABASE_PATIENCE_SECONDS
+        while True:
+            try:
+                with self._database.write() as session:
+                    return change(session)
+            except UNAVAILABLE:
+                if time.monotonic() > deadline:
+                    raise
+                time.sleep(0.5)
+
+    @contextmanager
+    def _heartbeat(self, lease: work.Lease) -> Iterator[None]:
+        done = threading.Event()
+
+        def beat() -> None:
+            while not done.wait(self._seconds / 4):
+                with suppress(*UNAVAILABLE), self._database.write() as session:
+                    work.renew(session, lease, self._seconds)
+
+        threading.Thread(target=beat, name="heartbeat", daemon=True).start()
+        try:
+            yield
+        finally:
+            done.set()
+
+
+def _problem(error: Exception) -> Problem:
+    if isinstance(error, FitError):
+        fired = ", ".join(notice.code for notice in error.warnings)
+        detail = str(error) + (f" These checks fired too: {fired}." if fired else "")
+        return Problem.of(
+            error.code, detail, warnings=error.warnings, sensitivity=error.sensitivity
+        )
+    logs.log("unit crashed", logging.ERROR, error)
+    detail = (
+        f"The computation broke down ({type(error).__name__}), which is a fault in vecurve. Extreme "
+        "readings are the likeliest trigger: check the units and transforms, and give the operator this job's id."
+    )
+    return Problem.of("internal_error", detail, 500)
