@@ -11,7 +11,7 @@ demo: install
 	$(BIN)/vecurve demo --out build/demo
 
 test: .venv/.installed-test
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: .venv/.installed-test .venv/.installed-lint
 	$(BIN)/ruff check .

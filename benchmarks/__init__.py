@@ -2,6 +2,6 @@
 
 import os
 
-from service.runtime.environment import ONE_THREAD
+from service.runtime.environment import ONE_BLAS_THREAD
 
-os.environ.update(ONE_THREAD)
+os.environ.update(ONE_BLAS_THREAD)

@@ -23,11 +23,9 @@ from benchmarks.measuring import (
     seconds,
     simulated_csv,
 )
-from service.documents import AnalysisRequest
 from service.intake.describe import describe
 from service.intake.files import read_table
 from service.intake.options import FileLimits, ReadOptions
-from service.intake.roles import read_trial
 from service.runtime.private import private_service
 from vecurve import Client
 
@@ -114,12 +112,9 @@ def reading(client: Client) -> list[Row]:
         simulated_csv(participants=1_000_000),
         FileLimits(200_000_000, 2_000_000, 5_000, 32),
     )
-    request = AnalysisRequest.model_validate(REQUEST)
     reference = median_seconds(lambda: pd.read_csv(io.BytesIO(content)))
     described = median_seconds(lambda: describe(read_table(content, ReadOptions(), limits)))
-    prepared = median_seconds(
-        lambda: read_trial(read_table(content, ReadOptions(), limits), request, 200)
-    )
+    uploaded = median_seconds(lambda: client.upload(content))
     with ThreadPoolExecutor(1) as pool:
         start = time.perf_counter()
         busy = pool.submit(lambda: client.check(REQUEST, client.upload(content)))
@@ -133,13 +128,7 @@ def reading(client: Client) -> list[Row]:
             "Reading and describing a million rows (times pandas)",
             described / reference,
             3,
-            note=f"{reference:.2f} s, {described:.2f} s",
-        ),
-        Row(
-            "Reading them into a checked trial (times pandas)",
-            prepared / reference,
-            3,
-            note=f"{prepared:.2f} s",
+            note=f"{reference:.2f} s, {described:.2f} s; uploaded and stored, {uploaded:.2f} s",
         ),
         Row(
             "The slowest other request meanwhile (share of upload and check)",

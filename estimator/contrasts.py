@@ -56,4 +56,4 @@ CONTRASTS: dict[ContrastName, Contrast] = {
 def working_risk(log_risk: Floats, scale: str) -> tuple[Floats, Scale]:
     if scale == "identity":
         return np.exp(log_risk), IDENTITY
-    return special.ndtri_exp(np.minimum(log_risk, -1e-16)), PROBIT
+    return special.ndtri(np.minimum(np.exp(log_risk), 1 - 1e-16)), PROBIT

@@ -84,7 +84,7 @@ class Likelihood:
         self._unperturbed = np.ones((len(participants), 1))
         cells = Cells(
             participants.points,
-            2 * participants.vaccine.astype(int) + participants.case,
+            participants.group,
             categorical_baseline=not model.structure.continuous_baseline,
         )
         # Perturbed rows are interpolated, not integrated, so they need more nodes than a law.

@@ -13,6 +13,7 @@ from estimator.trial import Trial
 
 WIDEST_BATCH = 100
 BATCH_VALUES = 5_000_000
+DRAWN_TOGETHER = 16
 NODES_PER_LEVEL = 1500
 NODES_PER_GRID_POINT = 20
 
@@ -31,10 +32,15 @@ def batches(trial: Trial) -> list[range]:
 
 
 def draw_weights(seed: int, replicates: range, participants: int) -> Floats:
-    weights = np.empty((len(replicates), participants))
-    for row, replicate in zip(weights, replicates, strict=True):
-        np.random.default_rng([seed, replicate]).standard_exponential(out=row)
-    return np.ascontiguousarray(weights.T)
+    weights = np.empty((participants, len(replicates)))
+    # A few at a time: one column alone would waste most of each cache line that it touches.
+    for first in range(0, len(replicates), DRAWN_TOGETHER):
+        together = replicates[first : first + DRAWN_TOGETHER]
+        drawn = np.empty((len(together), participants))
+        for row, replicate in zip(drawn, together, strict=True):
+            np.random.default_rng([seed, replicate]).standard_exponential(out=row)
+        weights[:, first : first + DRAWN_TOGETHER] = drawn.T
+    return weights
 
 
 @np.errstate(all="ignore")

@@ -22,7 +22,7 @@ class WeightedSet:
     def __init__(
         self, participants: Participants, eligible: Flags, measured: Flags, *, weighted: bool = True
     ) -> None:
-        group = 2 * participants.vaccine.astype(int) + participants.case
+        group = participants.group
         strata = int(participants.stratum.max()) + 1
         cell, cells = group * strata + participants.stratum, len(GROUPS) * strata
         self.rows = np.flatnonzero(eligible & measured)
@@ -33,7 +33,8 @@ class WeightedSet:
         self.pooled = [GROUPS[g] for g in np.flatnonzero(pooled & sampled.any(axis=1))]
         self.unsampled = [GROUPS[g] for g in np.flatnonzero(pooled & ~sampled.any(axis=1))]
 
-        cell = np.where(pooled[group], group * strata, cell)
+        if pooled.any():
+            cell = np.where(pooled[group], group * strata, cell)
         self._weighted, self._cell = weighted, cell[self.rows]
         self._everyone = summing_matrix(cell, cells)
         self._members = summing_matrix(self._cell, cells)

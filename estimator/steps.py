@@ -14,7 +14,7 @@ from estimator.joint_law import JointLaw
 from estimator.likelihood import Likelihood
 from estimator.marker_model import MarkerModel
 from estimator.mixing import MultinomialMixing
-from estimator.numerics.ladder import ESTIMATE, Accuracy
+from estimator.numerics.ladder import ESTIMATE, ORDERS, REPLICATE, Accuracy
 from estimator.numerics.pooling import summing_matrix
 from estimator.overall import Overall
 from estimator.risk_model import RiskModel
@@ -79,8 +79,9 @@ class Steps:
                 name: MultinomialMixing(sets.both.points.take(rows), levels)
                 for name, rows in self.subgroup_rows.items()
             }
-        group = 2 * participants.vaccine.astype(int) + participants.case
-        self._counting = summing_matrix(group * levels + participants.points.level, 4 * levels)
+        self._counting = summing_matrix(
+            participants.group * levels + participants.points.level, 4 * levels
+        )
 
         start = JointLaw(structure, self._baseline.start, self._marker.start, self._latent)
         mixing = {name: model.start for name, model in self._mixing.items()}
@@ -93,6 +94,14 @@ class Steps:
         self.likelihood = Likelihood(self.model, participants, law, list(analysis.model.fixed))
         self.curves = Curves(self.model, law, trial.grid, trial.curves)
         self.overall = Overall(self.model, law)
+
+    @np.errstate(all="ignore")
+    def warm_up(self) -> None:
+        """Builds the rules that nearly every batch of replicates needs. It changes no result."""
+        coefficients = np.zeros((len(self.model.terms), 1))
+        for order in ORDERS[:3]:
+            self.likelihood.evaluate(order, coefficients)
+        self.estimates(self.nuisance, coefficients, REPLICATE)
 
     def refit_nuisance(self, perturbation: Floats, accuracy: Accuracy) -> Nuisance:
         return self._fit(perturbation, self.nuisance.law, self.nuisance.mixing, accuracy)

@@ -25,6 +25,11 @@ class Participants(Record):
         return len(self.vaccine)
 
     @property
+    def group(self) -> Integers:
+        """Placebo non-cases are 0 and cases 1; vaccine non-cases are 2 and cases 3."""
+        return 2 * self.vaccine.astype(np.int32) + self.case
+
+    @property
     def has_marker(self) -> Flags:
         return np.not_equal(self.points.marker_state, MISSING)
 

@@ -15,7 +15,7 @@ from service.store.packing import pack, unpack
 from worker.inputs import Inputs
 
 KEPT_JOBS = 4
-KEPT_ROWS = 250_000
+KEPT_ROWS = 50_000
 
 
 @dataclass
@@ -58,6 +58,10 @@ class AnalysisWork:
         return work.Output(
             AnalysisResult(**dict(result), provenance=provenance).model_dump_json().encode()
         )
+
+    def warm_up(self, job_id: str) -> None:
+        if job_id not in self._loaded:
+            self._load(job_id).steps.warm_up()
 
     def _load(self, job_id: str) -> _Loaded:
         job = self._loaded.pop(job_id, None) or _Loaded(

@@ -34,14 +34,19 @@ class Runner:
         self._seconds, self._holder = settings.lease_seconds, holder
         self._database = Database(settings)
         inputs = Inputs(self._database)
+        self._analyses = AnalysisWork(inputs)
         self._work: dict[str, Callable[[work.UnitId], work.Output]] = {
-            Kind.ANALYSIS: AnalysisWork(inputs),
+            Kind.ANALYSIS: self._analyses,
             Kind.SIMULATION: SimulationWork(inputs),
         }
         self._dispatcher = Dispatcher(self._database, settings, on_sweep=pulse.beat)
         self._dispatcher.start()
 
     def run(self, unit: work.UnitId) -> None:
+        if unit.stage == work.WARM_UP:
+            with suppress(Exception):  # The fit meets the same error, and reports it.
+                self._analyses.warm_up(unit.job_id)
+            return
         with logs.context(**unit._asdict()):
             try:
                 with self._database.write() as session:

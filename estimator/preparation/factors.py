@@ -73,9 +73,11 @@ def _grouped(column: pd.Series, name: str, breaks: list[float], findings: Findin
 
 
 def combine(factors: list[Coded], rows: int) -> tuple[Integers, Integers]:
-    """Each row's combination of values, and the first row of each combination."""
-    combination, first = np.zeros(rows, dtype=np.int64), np.zeros(1, dtype=np.int64)
+    """Each row's combination of values, and one row of each combination."""
+    combination = np.zeros(rows, dtype=np.intp)
     for coded in factors:
         pairs = combination * len(coded.factor.values) + coded.codes
-        _, first, combination = np.unique(pairs, return_index=True, return_inverse=True)
-    return combination.astype(np.int32), first
+        combination, _ = pd.factorize(pairs, sort=True)
+    examples = np.zeros(combination.max(initial=0) + 1, dtype=np.int64)
+    examples[combination] = np.arange(rows)
+    return combination.astype(np.int32), examples

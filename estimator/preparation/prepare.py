@@ -68,13 +68,13 @@ def build_trial(
 
     strata = _strata(analysis)
     covariates = factors("covariates", analysis.covariates)
-    level, first_rows = combine(covariates, analysed)
+    level, example_rows = combine(covariates, analysed)
     stratum = (
         level
         if analysis.sampling.strata is None
         else combine(factors("sampling/strata", strata), analysed)[0]
     )
-    _check_sizes(len(first_rows), most_levels, baselines, analysed, findings)
+    _check_sizes(len(example_rows), most_levels, baselines, analysed, findings)
     if findings.faults or arm is None or outcome is None or markers is None or baselines is None:
         raise InvalidInputError(findings.faults)
 
@@ -89,7 +89,7 @@ def build_trial(
             "sampling": analysis.sampling.model_copy(update={"strata": strata}),
         }
     )
-    structure = _structure(analysis, covariates, first_rows.tolist(), baselines)
+    structure = _structure(analysis, covariates, example_rows.tolist(), baselines)
     sample = Sample(
         rows=len(rows),
         analysed=analysed,
@@ -139,13 +139,13 @@ def _check_sizes(
 
 
 def _structure(
-    analysis: Analysis, covariates: list[Coded], first_rows: list[int], baselines: Baselines
+    analysis: Analysis, covariates: list[Coded], example_rows: list[int], baselines: Baselines
 ) -> Structure:
     marker, baseline = analysis.marker, analysis.baseline
     continuous = baseline if baselines.kind == "continuous" else None
     return Structure(
         factors=[coded.factor for coded in covariates],
-        levels=[[int(coded.codes[row]) for coded in covariates] for row in first_rows],
+        levels=[[int(coded.codes[row]) for coded in covariates] for row in example_rows],
         marker_limit=TRANSFORMS[marker.transform].limit(marker.limit),
         marker_upper_limit=TRANSFORMS[marker.transform].limit(marker.upper_limit),
         baseline_kind=baselines.kind,
@@ -158,7 +158,7 @@ def _structure(
 
 def _patterns(participants: Participants, *, has_baseline: bool) -> list[Pattern]:
     pattern = 2 * participants.has_marker + (participants.has_baseline & has_baseline)
-    cell = (2 * participants.vaccine + participants.case) * 4 + pattern
+    cell = participants.group * 4 + pattern
     counts = np.bincount(cell, minlength=16).reshape(2, 2, 4).tolist()
     return [
         Pattern(

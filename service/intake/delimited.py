@@ -18,6 +18,7 @@ from service.intake.table import Column, Table, clean_names
 SEPARATORS: dict[Separator, str] = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|"}
 SAMPLE_BYTES = 2_000_000
 BLOCK_BYTES = 4_000_000
+DISTINCT_TEXTS = pa.dictionary(pa.int32(), pa.string())
 EXCEL_HINT = re.compile(rb'"?sep=(.)"?[;,\t]*(?=\n)', re.IGNORECASE)
 
 
@@ -114,6 +115,6 @@ def _parse(body: bytes, separator: str, width: int, *, multiline: bool) -> pa.Ta
             delimiter=separator, newlines_in_values=multiline, ignore_empty_lines=False
         ),
         convert_options=arrow_csv.ConvertOptions(
-            column_types=dict.fromkeys(names, pa.string()), check_utf8=False
+            column_types=dict.fromkeys(names, DISTINCT_TEXTS), check_utf8=False
         ),
     )

@@ -2,12 +2,12 @@
 
 import sys
 
-ONE_THREAD = dict.fromkeys(
-    ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+ONE_BLAS_THREAD = dict.fromkeys(
+    ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 """Worker processes fill the cores already, and threads would change the last digits of a sum."""
 
-WORKER = ONE_THREAD | {
+WORKER = ONE_BLAS_THREAD | {
     # Celery's own SIGTERM waits for running tasks. Ours are handed back instead.
     "REMAP_SIGTERM": "SIGQUIT",
     # Keeps glibc from returning each large array to the kernel, only to fault it in again.

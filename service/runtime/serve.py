@@ -23,9 +23,9 @@ STOP_SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
 
 
 def serve(settings: Settings, host: str, port: int, workers: int) -> None:
-    os.environ.update(environment.ONE_THREAD)
+    os.environ.update(environment.ONE_BLAS_THREAD)
     logs.configure(settings.log_level)
-    _check_database(settings, host)
+    check_exposure(settings, host)
     with ExitStack() as stack:
         listener = stack.enter_context(_listen(host, port))
         children = [] if settings.redis_url else [stack.enter_context(embedded_broker(settings))]
@@ -49,7 +49,8 @@ def _leave(_: int, __: FrameType | None) -> None:
     raise SystemExit(0)
 
 
-def _check_database(settings: Settings, host: str) -> None:
+def check_exposure(settings: Settings, host: str) -> None:
+    """Refuses to serve open data beyond loopback, or to serve on tables that are out of date."""
     closed = settings.require_key or is_loopback(host)
     try:
         with opened(settings) as database, database.read() as session:

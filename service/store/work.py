@@ -26,6 +26,10 @@ from service.store.models import (
 
 INPUT, PROVENANCE, RESULT = "input", "provenance", "result"
 
+WARM_UP = "warm_up"
+"""A hint, not a unit: an idle worker sets the trial up while another fits it. Losing it costs
+only time."""
+
 QUEUED_CHUNKS = 1
 """Each claim queues the job's next chunk behind everyone else's, so jobs take turns, and one job
 still spreads over every idle worker."""
@@ -75,9 +79,10 @@ def claim(
         Now() + seconds,
     )
     unit.attempts += 1
-    return Lease(unit_id, job.kind, token), _release(
-        session, job
-    ) if unit.stage == Stage.CHUNK else []
+    lease = Lease(unit_id, job.kind, token)
+    if unit.stage == Stage.FIT and unit.attempts == 1 and job.chunks > 1:
+        return lease, [UnitId(job.id, WARM_UP, 0)]
+    return lease, _release(session, job) if unit.stage == Stage.CHUNK else []
 
 
 def renew(session: Session, lease: Lease, seconds: float) -> None:
