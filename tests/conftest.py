@@ -8,7 +8,7 @@ for name in [name for name in os.environ if name.startswith("VECURVE_")]:
 
 import httpx
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 from service.runtime.private import private_service
 from tests.support import postgres
@@ -19,6 +19,7 @@ from vecurve import Client
 settings.register_profile(
     "seeded",
     derandomize=True,
+    phases=[Phase.generate],
     database=None,
     deadline=None,
     suppress_health_check=list(HealthCheck),

@@ -2,6 +2,7 @@
 
 import asyncio
 import re
+import time
 from contextlib import suppress
 
 import anyio.to_thread
@@ -11,6 +12,9 @@ from service.store.database import UNAVAILABLE, Database
 
 SHORTEST_INTERVAL = 0.02
 INTERVAL_PER_JOB = 0.001
+INTERVAL_PER_SECOND_WAITED = 0.02
+"""The newest wait sets the pace: a short job is seen to end at once, a long one at little cost."""
+LONGEST_INTERVAL = 0.25
 _WAIT = re.compile(r'(?:^|,)\s*wait\s*=\s*"?([0-9]{1,9})', re.IGNORECASE)
 
 
@@ -25,11 +29,12 @@ class Watcher:
         self._database = database
         self._waiting: dict[str, set[asyncio.Event]] = {}
         self._task: asyncio.Task[None] | None = None
+        self._newest = 0.0
         self.closing = False
         """Set when the server is told to stop, so that waiting clients get their reply now."""
 
     async def wait(self, job_id: str, seconds: float) -> None:
-        ended = asyncio.Event()
+        ended, self._newest = asyncio.Event(), time.monotonic()
         self._waiting.setdefault(job_id, set()).add(ended)
         if self._task is None or self._task.done():
             self._task = asyncio.create_task(self._watch())
@@ -43,7 +48,9 @@ class Watcher:
 
     async def _watch(self) -> None:
         while self._waiting:
-            await asyncio.sleep(SHORTEST_INTERVAL + INTERVAL_PER_JOB * len(self._waiting))
+            interval = SHORTEST_INTERVAL + INTERVAL_PER_JOB * len(self._waiting)
+            interval += INTERVAL_PER_SECOND_WAITED * (time.monotonic() - self._newest)
+            await asyncio.sleep(min(interval, LONGEST_INTERVAL))
             watched = list(self._waiting)
             unfinished = (
                 set() if self.closing else await anyio.to_thread.run_sync(self._unfinished, watched)

@@ -18,6 +18,11 @@ END_OF_FILE = b"\x1a"
 def to_utf8(content: bytes, declared: str | None) -> tuple[bytes, str]:
     """The text, and the encoding that it was read in."""
     encoding = declared or _detect(content)
+    if encoding in ("utf-8", FALLBACK) and b"\x00" in content:
+        raise unreadable(
+            "The file is in no format that vecurve reads. Send CSV, TSV, Excel, SAS transport, "
+            "SAS7BDAT, Stata, Parquet or JSON records, plain or gzipped."
+        )
     if not (encoding == "utf-8" and content.isascii()):
         try:
             content = content.decode(encoding).removeprefix("\ufeff").encode()
@@ -30,11 +35,6 @@ def to_utf8(content: bytes, declared: str | None) -> tuple[bytes, str]:
             raise unreadable(
                 f"There is no encoding {encoding!r}. Try utf-8, cp1252 or shift_jis."
             ) from None
-    if b"\x00" in content:
-        raise unreadable(
-            "The file is in no format that vecurve reads. Send CSV, TSV, Excel, SAS transport, "
-            "SAS7BDAT, Stata, Parquet or JSON records, plain or gzipped."
-        )
     if b"\r" in content:
         content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return content.removesuffix(END_OF_FILE), encoding
@@ -54,7 +54,5 @@ def _detect(content: bytes) -> str:
         content.decode()
     except UnicodeDecodeError:
         # Some valid UTF-8 among the invalid means a mixed file, which no one encoding reads right.
-        return (
-            FALLBACK if content.decode(errors="ignore").isascii() or b"\x00" in content else "utf-8"
-        )
+        return FALLBACK if content.decode(errors="ignore").isascii() else "utf-8"
     return "utf-8"

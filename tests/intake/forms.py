@@ -145,7 +145,7 @@ class Form:
             if self.format == "parquet":
                 frame.astype({"case": bool, "region": "category"}).to_parquet(path)
             elif self.format == "stata":
-                frame.to_stata(path, version=118, write_index=False)
+                frame.rename(columns=str.title).to_stata(path, version=118, write_index=False)
             else:
                 pyreadstat.write_xport(frame, path, file_format_version=int(self.format[-1]))
             return path.read_bytes()
@@ -169,7 +169,7 @@ def rows_of(frame):
 
 
 def assert_same_trial(found, expected):
-    assert found.structure == expected.structure
+    assert found.structure.model_dump() == expected.structure.model_dump()
     assert found.sample == expected.sample
     for name in ("vaccine", "case", "stratum"):
         np.testing.assert_array_equal(

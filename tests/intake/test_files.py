@@ -73,7 +73,7 @@ UNREADABLE = {
         joined([*LINES[:7], LINES[7].split(b",", 1)[1], *LINES[8:]]),
         "Line 8 has 5 fields",
     ),
-    "unclosed_quote": (joined([*LINES[:7], LINES[7] + b'"x', b'1,0,"EU,,,', *LINES[8:]]), "line 9"),
+    "unclosed_quote": (joined([*LINES[:7], LINES[7], b'1,0,"EU,,,', *LINES[8:]]), "line 9"),
     "quotes_that_swallow_rows": (
         joined([*LINES[:7], b'1,0,EU,,,"a', *LINES[7:9], b'1,0,EU,,,b"', *LINES[9:]]),
         "line 8",
@@ -154,7 +154,7 @@ def test_stata_value_labels_and_four_byte_numbers(vaccine):
         arm=pd.Categorical.from_codes(frame["arm"], ["control", "Active"]),
         region=frame["region"].astype("category"),
     )
-    labelled.astype(dict.fromkeys(forms.ASSAYS, "float32")).to_stata(
+    labelled.astype(dict.fromkeys(forms.ASSAYS, "float32")).rename(columns=str.title).to_stata(
         buffer, version=118, write_index=False
     )
     forms.assert_same_trial(

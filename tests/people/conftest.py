@@ -1,0 +1,37 @@
+import os
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from tests.support.needs import program
+
+QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+]
+
+
+@pytest.fixture
+def page(url):
+    """A page of a real browser with no internet. `page.faults` collects what went wrong on it."""
+    browser_path = os.environ.get("BROWSER_PATH") or program(
+        "chromium", "chromium-browser", "google-chrome"
+    )
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=browser_path, args=QUIET)
+        opened = browser.new_page()
+        opened.faults = []
+
+        def offline(route):
+            if route.request.url.startswith(url):
+                return route.continue_()
+            opened.faults.append(route.request.url)
+            return route.abort()
+
+        opened.route("http*://**/*", offline)
+        opened.on("pageerror", lambda error: opened.faults.append(str(error)))
+        opened.on("dialog", lambda dialog: (opened.faults.append("a script ran"), dialog.dismiss()))
+        yield opened
+        browser.close()

@@ -1,0 +1,153 @@
+import json
+import os
+import pty
+import shlex
+import subprocess
+import sys
+from contextlib import suppress
+
+import pandas as pd
+import pytest
+
+from tests.support import trials
+from tests.support.processes import VECURVE, clean_environment, free_port, vecurve
+
+FLAGS = shlex.split(
+    "--arm arm --outcome case --marker marker --closeout closeout --baseline baseline --limit 1 --covariate stratum"
+)
+
+
+@pytest.fixture
+def trial(tmp_path):
+    (tmp_path / "trial.csv").write_bytes(trials.trial_csv())
+    return tmp_path / "trial.csv"
+
+
+def test_help_answers_without_the_numeric_libraries():
+    command = [sys.executable, "-X", "importtime", "-m", "service", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "analyse" in done.stdout
+    assert imported & {"typer", "numpy", "pandas", "scipy", "matplotlib", "sqlalchemy"} == {"typer"}
+
+
+def test_a_first_analysis_needs_only_flags_and_leaves_only_its_output(trial, tmp_path):
+    done = vecurve(
+        "analyse",
+        trial,
+        *FLAGS,
+        "--replicates",
+        20,
+        "--fix",
+        "arm:baseline=0",
+        "--out",
+        "out",
+        cwd=tmp_path,
+        data_dir=tmp_path / "data",
+    )
+    assert done.returncode == 0, done.stderr
+    assert "seronegative" in done.stdout
+    assert done.stdout.endswith(f"Report: {tmp_path / 'out/report.html'}\n")
+    assert {path.name for path in tmp_path.iterdir()} == {"trial.csv", "out"}
+    assert {path.suffix for path in (tmp_path / "out").iterdir()} == {
+        ".json",
+        ".csv",
+        ".svg",
+        ".png",
+        ".pdf",
+        ".html",
+    }
+    assert (
+        json.loads((tmp_path / "out/result.json").read_text())["coefficients"]["arm:baseline"][
+            "estimate"
+        ]
+        == 0
+    )
+
+
+def test_json_is_the_result_alone_and_flags_override_the_request(
+    trial, tmp_path, url, client, dataset
+):
+    (tmp_path / "request.json").write_text(json.dumps(trials.REQUEST), encoding="utf-16")
+    done = vecurve(
+        "analyse",
+        trial,
+        "--request",
+        tmp_path / "request.json",
+        "--replicates",
+        20,
+        "--json",
+        url=url,
+    )
+    expected = client.result(client.wait(client.submit(trials.with_replicates(20), dataset)))
+    assert trials.numbers_of(json.loads(done.stdout)) == trials.numbers_of(expected)
+
+
+def test_check_shows_the_sample(trial, url):
+    assert (
+        "2,000 of 2,000 rows would be analysed"
+        in vecurve("analyse", trial, *FLAGS, "--check", url=url).stdout
+    )
+
+
+def test_a_terminal_gets_a_progress_bar(trial, url):
+    screen, terminal = pty.openpty()
+    environment, shown = clean_environment(url=url) | {"TERM": "xterm"}, b""
+    with subprocess.Popen(
+        [VECURVE, "analyse", trial, *FLAGS],
+        env=environment,
+        stdout=subprocess.DEVNULL,
+        stderr=terminal,
+    ):
+        os.close(terminal)
+        with suppress(OSError):
+            while chunk := os.read(screen, 4096):
+                shown += chunk
+    os.close(screen)
+    assert b"500/500" in shown
+
+
+@pytest.mark.parametrize(
+    ("flags", "status", "said"),
+    [
+        ([*FLAGS, "--marker", "markr"], 2, "Did you mean 'marker'?"),
+        (["--arm", "arm"], 2, "--outcome, --marker"),
+        ([*FLAGS, "--request", "absent.json"], 2, "absent.json"),
+        ([*FLAGS, "--fix", "baseline"], 2, "TERM=VALUE"),
+        ([*FLAGS[:6], "--replicates", 0], 1, "not_identified"),
+    ],
+)
+def test_an_error_is_one_line_and_sets_the_exit_code(trial, url, flags, status, said):
+    done = vecurve("analyse", trial, *flags, url=url)
+    assert (done.returncode, done.stdout, len(done.stderr.splitlines())) == (status, "", 1)
+    assert said in done.stderr
+
+
+def test_an_absent_service_and_a_bad_setting_are_one_line_too():
+    absent, bad = (
+        vecurve("jobs", url=f"http://127.0.0.1:{free_port()}"),
+        vecurve("migrate", lease_seconds="soon"),
+    )
+    assert (absent.returncode, bad.returncode) == (3, 2)
+    assert bad.stderr.startswith("error: VECURVE_LEASE_SECONDS")
+    assert absent.stderr.count("\n") == bad.stderr.count("\n") == 1
+
+
+def test_jobs_lists_shows_and_cancels(url, client, dataset):
+    finished = client.wait(client.submit(trials.REQUEST, dataset))
+    running = client.submit(trials.with_replicates(20_000), dataset)
+    assert vecurve("jobs", "cancel", running.id, "--url", url).returncode == 0
+    assert vecurve("jobs", "--url", url).stdout.split()[:3] == [running.id, "analysis", "cancelled"]
+    assert running.id not in vecurve("jobs", "list", "--status", "succeeded", url=url).stdout
+    assert "Vaccine efficacy" in vecurve("jobs", "show", finished.id, url=url).stdout
+
+
+def test_simulate_writes_a_trial_or_runs_a_study(tmp_path, url):
+    vecurve(
+        "simulate", "--csv", tmp_path / "one.csv", "--participants", 500, "--closeout-fraction", 0.5
+    )
+    assert pd.read_csv(tmp_path / "one.csv").shape == (500, 6)
+    assert (
+        "2 of 2 trials converged"
+        in vecurve("simulate", "--trials", 2, "--replicates", 20, url=url).stdout
+    )
