@@ -122,9 +122,7 @@ class Client:
         """One row for each subgroup, quantity and grid point. Read the result's warnings too."""
         import pandas as pd
 
-        return pd.read_csv(
-            io.BytesIO(self.download(job, "curves.csv")), float_precision="round_trip"
-        )
+        return pd.read_csv(io.BytesIO(self.download(job, "curves.csv")))
 
     def download(self, job: Job | str, file: str, *, name: str | None = None) -> bytes:
         """`curves.csv`, `report.html`, or `figure.svg`, `.png` or `.pdf`; `name` picks the figure."""

@@ -209,6 +209,8 @@ def _checked_trial(
     subgroups = cautions.sampled_subgroups(
         structure, subgroups_present(structure, participants.points), sets, analysis, findings
     )
+    if subgroups:
+        cautions.warn_of_assumed_difference(structure, resolved["model"].fixed, findings)
     return Trial(
         analysis=analysis.model_copy(update=resolved),
         structure=structure,

@@ -8,6 +8,7 @@ import typer
 from service.cli import session
 
 DESIGN = {
+    "participants": 30_000,
     "marker_transform": "log10",
     "baseline_transform": "log10",
     "marker_limit": 10,
@@ -37,7 +38,7 @@ def demo(
     session.make_folder(out)
     (out / "trial.csv").write_bytes(to_csv(simulate_trial(DESIGN).round(1)))
     print(
-        "Starting the service, and submitting a simulated trial of 10,000 participants.", flush=True
+        "Starting the service, and submitting a simulated trial of 30,000 participants.", flush=True
     )
     with session.connected(None) as client:
         session.follow(

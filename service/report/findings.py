@@ -34,7 +34,9 @@ def analysis_findings(result: AnalysisResult) -> list[str]:
         sentences.append(
             _verdict(result, test.p_value, f"the {name} varies with {request.marker.column}")
         )
-    if test := result.tests.get("serostatus"):
+    if any(notice.code == "difference_assumed" for notice in result.warnings):
+        sentences.append("Whether the subgroups' curves differ was assumed here, not estimated.")
+    elif test := result.tests.get("serostatus"):
         first, second = compared(result)
         sentences.append(_verdict(result, test.p_value, f"the {first} and {second} curves differ"))
     return sentences

@@ -165,7 +165,7 @@ def test_logs_are_json_with_ids_and_without_participants_values(limited):
         dataset_id=limited.client.upload(frame.to_csv().encode(), name="Quispe.csv").id
     )
     refused = limited.http.post(
-        "/v1/analyses?who=Quispe", json=request, headers={"X-Request-ID": "lab-7"}
+        "/v1/analyses/check?who=Quispe", json=request, headers={"X-Request-ID": "lab-7"}
     )
     assert "31415.9x" in refused.text
     assert refused.headers["x-request-id"] == "lab-7"

@@ -60,7 +60,7 @@ def test_submit_poll_and_fetch(http):
 
 
 def test_the_library_gives_the_services_numbers(result):
-    frame = pd.read_csv(io.BytesIO(trials.trial_csv()), float_precision="round_trip")
+    frame = pd.read_csv(io.BytesIO(trials.trial_csv()))
     assert analyse(frame, FULL).model_dump(mode="json") == trials.numbers_of(result)
 
 

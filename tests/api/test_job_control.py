@@ -81,7 +81,7 @@ def test_a_dataset_in_use_stays_and_a_result_outlives_its_dataset(cluster, datas
 
 
 def test_deleting_a_job_removes_its_result_and_its_inline_data(cluster):
-    records = trials.trial().assign(name="Secret Name").fillna("").to_dict("records")
+    records = trials.trial().assign(name="Secret Name").astype(object).fillna("").to_dict("records")
     job = cluster.client.wait(cluster.client.submit(trials.request(data=records)))
     dataset_id = cluster.http.get(f"/v1/jobs/{job.id}").json()["dataset_id"]
     assert rows(cluster, Dataset.id, dataset_id) == rows(cluster, JobFile.job_id, job.id) == 1

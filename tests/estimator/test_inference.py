@@ -155,6 +155,11 @@ def test_a_fixed_term_keeps_its_value_and_has_no_error():
     assert held["stratum[3]"].std_error > 0
 
 
+def test_a_difference_that_follows_from_a_fixed_term_says_so(result):
+    held = analyse(trials.trial(), trials.request(model={"fixed": {"arm:baseline": 0}}))
+    assert trials.codes(held) - trials.codes(result) == {"difference_assumed"}
+
+
 def test_every_term_may_be_fixed(result):
     fixed = {term: value.estimate for term, value in result.coefficients.items()}
     again = analyse(

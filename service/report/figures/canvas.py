@@ -123,14 +123,14 @@ class ReadingAxis:
         if self.assay.transform == "none":
             margin = 0.04 * (high - low) or 0.5
             axes.set_xlim(low - margin, high + margin)
-            axes.xaxis.set_major_locator(ticker.MaxNLocator(5))
+            axes.xaxis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
         else:
             factor = (high / low) ** 0.04 if high > low else 2
             axes.set_xscale("log")
             axes.set_xlim(low / factor, high * factor)
             steps = (1,) if high / low > 150 else (1, 3) if high / low > 12 else (1, 2, 3, 5)
             axes.xaxis.set_major_locator(
-                ticker.LogLocator(subs=steps, numticks=6)
+                ticker.LogLocator(subs=steps, numticks=6 if high / low < 5e3 else 4)
                 if high / low > 3
                 else ticker.MaxNLocator(4)
             )

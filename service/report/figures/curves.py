@@ -76,10 +76,11 @@ def difference(result: AnalysisResult) -> Figure:
     panels.curve(
         axes, result.difference, shared if shared and shared[0] <= shared[1] else [], canvas.PURPLE
     )
-    test = result.tests.get("serostatus")
+    assumed = any(notice.code == "difference_assumed" for notice in result.warnings)
+    test = None if assumed else result.tests.get("serostatus")
     axes.set_title(
         " minus ".join(canvas.label(name, 24) for name in names)
-        + (f" (p = {rounded_p(test.p_value)})" if test else "")
+        + (f" (p = {rounded_p(test.p_value)})" if test else " (assumed)" if assumed else "")
     )
     axes.axhline(0, color="black", linewidth=0.6)
     reach = max(map(abs, WIDEST[contrast]))
