@@ -84,7 +84,8 @@ def print_table(rows: list[Row]) -> bool:
         return "" if value is None else f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
     print(
-        "| Measure | Measured | Must reach | Aim | Reached | In this run |\n|---|---|---|---|---|---|"
+        "| Measure | Measured | Must reach | Aim | Reached | In this run "
+        "|\n|---|---|---|---|---|---|"
     )
     for row in rows:
         cells = (

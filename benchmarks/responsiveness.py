@@ -53,7 +53,8 @@ def long_poll(port: int, job_ids: list[str], duration: float) -> None:
         reader, writer = await asyncio.open_connection("127.0.0.1", port)
         while time.monotonic() < end:
             writer.write(
-                f"GET /v1/jobs/{job_id} HTTP/1.1\r\nHost: localhost\r\nPrefer: wait={WAIT_SECONDS}\r\n\r\n".encode()
+                f"GET /v1/jobs/{job_id} HTTP/1.1\r\nHost: localhost\r\n"
+                f"Prefer: wait={WAIT_SECONDS}\r\n\r\n".encode()
             )
             head = await reader.readuntil(b"\r\n\r\n")
             if not head.startswith(b"HTTP/1.1 200"):

@@ -90,7 +90,8 @@ def print_tables(results: dict[str, Json]) -> None:
                     with_error(curve["by_scale"][scale], "simultaneous_coverage")
                     for scale in ("log", "identity")
                 ),
-                f"{percent(min(curve['pointwise_coverage']))} to {percent(max(curve['pointwise_coverage']))}",
+                f"{percent(min(curve['pointwise_coverage']))} to "
+                f"{percent(max(curve['pointwise_coverage']))}",
                 f"{max(curve['median_bias'], key=abs):+.3f}",
             ]
             for name, result in banded.items()

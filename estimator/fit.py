@@ -71,7 +71,10 @@ def fit_trial(steps: Steps) -> Fit:
     warnings += risks.degenerate_fit(fold_range)
     estimates, converged = steps.estimates(steps.nuisance, search.near, ESTIMATE)
     if not converged.all():
-        detail = "The fitted risks are too steep to average reliably. Narrow grid, or hold a slope in model.fixed."
+        detail = (
+            "The fitted risks are too steep to average reliably. Narrow grid, or hold a slope in "
+            "model.fixed."
+        )
         raise failure(FitError("not_converged", detail))
 
     structure, contrast = trial.structure, CONTRASTS[analysis.contrast]

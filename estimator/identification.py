@@ -14,9 +14,9 @@ SINGULAR_SE = 200.0
 """A standard error of the predictor that only rounding keeps finite."""
 
 WAYS_OUT = (
-    "The ways out are closeout data (marker.closeout_column), a covariate that predicts the marker "
-    "(covariates), or holding a term fixed (model.fixed; baseline and arm:baseline at 0 is the usual "
-    "assumption that the baseline acts only through the marker)."
+    "The ways out are closeout data (marker.closeout_column), a covariate that predicts the "
+    "marker (covariates), or holding a term fixed (model.fixed; baseline and arm:baseline at 0 "
+    "is the usual assumption that the baseline acts only through the marker)."
 )
 VACCINE_CURVE_HOLDS = "The vaccine arm's risk curve hardly depends on that slope."
 
@@ -36,10 +36,10 @@ def weak_identification(index: float, threshold: float) -> list[Notice]:
     if index <= threshold:
         return []
     message = (
-        f"The data say little about how placebo risk depends on the marker: SE(marker) × SD is "
-        f"{index:.2f}, above {threshold:g}. Nearly equally likely models can tilt the efficacy curve "
-        f"in opposite directions, and the bands may be too narrow. {VACCINE_CURVE_HOLDS} Add "
-        f"sensitivity to see the curves that the data allow. {WAYS_OUT}"
+        "The data say little about how placebo risk depends on the marker: SE(marker) × SD is "
+        f"{index:.2f}, above {threshold:g}. Nearly equally likely models can tilt the efficacy "
+        f"curve in opposite directions, and the bands may be too narrow. {VACCINE_CURVE_HOLDS} "
+        f"Add sensitivity to see the curves that the data allow. {WAYS_OUT}"
     )
     return [Notice(code="weak_identification", message=message)]
 
@@ -58,8 +58,8 @@ def risk_not_identified(trial: Trial) -> FitError:
     return FitError(
         "not_identified",
         "The data cannot settle the risk model: its information matrix is singular, or its "
-        f"likelihood has no finite maximum, so any efficacy curve would be arbitrary. {WAYS_OUT} To "
-        "see the curves that the data allow, hold marker in model.fixed and add sensitivity.",
+        f"likelihood has no finite maximum, so any efficacy curve would be arbitrary. {WAYS_OUT} "
+        "To see the curves that the data allow, hold marker in model.fixed and add sensitivity.",
     )
 
 
@@ -78,7 +78,8 @@ def nuisance_not_identified(step: str, trial: Trial, sets: WeightedSets) -> FitE
     else:
         cause = (
             f"too few detected {step} readings vary once the other terms are known. Check that "
-            f"{step}.limit is in the file's units and that the baseline varies, or use fewer covariates."
+            f"{step}.limit is in the file's units and that the baseline varies, or use fewer "
+            "covariates."
         )
     return FitError("not_identified", f"The {step} model has no finite maximum: {cause}")
 

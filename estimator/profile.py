@@ -40,7 +40,7 @@ class Profile:
         return solved[(heights[1:-1] > heights[:-2]) & (heights[1:-1] >= heights[2:])]
 
     def interval(self, level: float) -> list[float | None]:
-        """The outermost values that a likelihood ratio test accepts; None if the scan ends first."""
+        """The outermost values that a likelihood ratio test accepts; None past the scan's end."""
         solved = np.isfinite(self.log_likelihood)
         if not solved.any():
             return [None, None]
@@ -95,7 +95,7 @@ def climb(likelihood: Likelihood, starts: Floats) -> Maxima:
     refined, heights = likelihood.maximise(starts, likelihood.ruler, ESTIMATE)
     finite = refined.converged
     if not finite.all():
-        # A climb that runs away can gain from the error of a coarse rule, so judge it by a fine one.
+        # A runaway climb can gain from a coarse rule's error, so judge it by a fine one.
         heights[~finite] = likelihood.evaluate(JUDGING_ORDER, refined.solution[:, ~finite])[0]
     heights = np.nan_to_num(heights, nan=-np.inf, posinf=-np.inf, neginf=-np.inf)
     distinct: list[int] = []

@@ -16,7 +16,7 @@ DEFAULT_VALUES = 5
 def sensitivity_fits(
     steps: Steps, wanted: Sensitivity, scanned: profile.Profile
 ) -> list[SensitivityFit]:
-    """`scanned` is the term's profile: it gives the default values, and starts on the right ridge."""
+    """`scanned` is the term's profile, which gives the default values and the starts."""
     if wanted.values is None:
         lower, upper = scanned.interval(steps.trial.analysis.inference.level)
         first, last = scanned.values[[0, -1]]

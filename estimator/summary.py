@@ -72,7 +72,10 @@ def summarise(
 def _failure_warnings(requested: int, converged: int, *, withheld: bool) -> list[Notice]:
     failed = requested - converged
     seen = f"{failed:,} of {requested:,} replicates had no maximum"
-    remedy = "That is a sign of too little information: hold a term in model.fixed, or use fewer covariates."
+    remedy = (
+        "That is a sign of too little information: hold a term in model.fixed, or use fewer "
+        "covariates."
+    )
     notices = []
     if withheld:
         message = f"{seen}, so no interval, band or test is given. {remedy}"

@@ -45,7 +45,7 @@ class Client:
         self._transport.close()
 
     def upload(self, file: str | os.PathLike[str] | bytes, **options: str | int | None) -> Dataset:
-        """`options` are those of the route: name, sheet, header_row, encoding, separator, decimal."""
+        """`options` are the route's: name, sheet, header_row, encoding, separator, decimal."""
         if not isinstance(file, bytes):
             options, file = {"name": Path(file).name} | options, Path(file).read_bytes()
         query = {name: value for name, value in options.items() if value is not None}
@@ -125,7 +125,7 @@ class Client:
         return pd.read_csv(io.BytesIO(self.download(job, "curves.csv")))
 
     def download(self, job: Job | str, file: str, *, name: str | None = None) -> bytes:
-        """`curves.csv`, `report.html`, or `figure.svg`, `.png` or `.pdf`; `name` picks the figure."""
+        """`curves.csv`, `report.html` or `figure.svg` (`.png`, `.pdf`), which `name` picks."""
         query = {"name": name} if name else {}
         return self._transport.call(
             "GET", f"{_path('jobs', job)}/{quote(file, safe='')}", params=query

@@ -48,7 +48,10 @@ class Transport:
             try:
                 reply = self._http.request(method, path, **arguments)
             except httpx.TransportError as failure:
-                detail = f"No answer from {self._http.base_url} ({type(failure).__name__}). Check the URL, and that vecurve runs."
+                detail = (
+                    f"No answer from {self._http.base_url} ({type(failure).__name__}). Check the "
+                    "URL, and that vecurve runs."
+                )
                 error = ServiceError({"code": "unreachable", "detail": detail})
                 again = repeatable or isinstance(failure, NEVER_SENT)
             else:

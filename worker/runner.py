@@ -121,7 +121,8 @@ def _problem(error: Exception) -> Problem:
         )
     logs.log("unit crashed", logging.ERROR, error)
     detail = (
-        f"The computation broke down ({type(error).__name__}), which is a fault in vecurve. Extreme "
-        "readings are the likeliest trigger: check the units and transforms, and give the operator this job's id."
+        f"The computation broke down ({type(error).__name__}), which is a fault in vecurve. "
+        "Extreme readings are the likeliest trigger: check the units and transforms, and give "
+        "the operator this job's id."
     )
     return Problem.of("internal_error", detail, 500)

@@ -70,7 +70,7 @@ def check(steps: Steps) -> tuple[Distributions, list[Notice]]:
 def _compare(
     readings: _Weighted, law: Callable[[Floats], Floats], transform: TransformName
 ) -> DistributionCheck:
-    """A titer stands for a whole step, so the share up to it may match the law anywhere in that step."""
+    """A titer stands for a whole step, so its share may match the law anywhere in that step."""
     at, distinct = readings.landmarks(), np.unique(readings.values)
     following = np.append(distinct[1:], 2 * distinct[-1] - distinct[max(len(distinct) - 2, 0)])
     observed, fitted = readings.cdf(at), law(at)
@@ -94,7 +94,10 @@ def _fails(checked: DistributionCheck) -> bool:
 
 
 def _gap(checked: DistributionCheck) -> str:
-    return f"by {checked.distance or 0:.2f} in cumulative share, where {checked.allowed or 0:.2f} is allowed"
+    return (
+        f"by {checked.distance or 0:.2f} in cumulative share, where {checked.allowed or 0:.2f} is "
+        "allowed"
+    )
 
 
 def _check_baseline(steps: Steps) -> tuple[DistributionCheck | None, list[Notice]]:
@@ -118,15 +121,16 @@ def _check_baseline(steps: Steps) -> tuple[DistributionCheck | None, list[Notice
         return checked, []
     pile = readings.pile_at_top()
     message = (
-        f"The readings in {assay.column!r} depart from the fitted censored normal law {_gap(checked)}. "
+        f"The readings in {assay.column!r} depart from the fitted censored normal law "
+        f"{_gap(checked)}. "
         + (
             f"{pile:.0%} of them sit at the highest reading, which looks like an upper limit. "
             if pile
             else ""
         )
         + "Unmeasured baselines are averaged over that law, so the curves may be biased. Check "
-        "baseline.limit and baseline.transform, add a covariate that explains the baseline, or group "
-        "it in the file and set baseline.kind to categorical."
+        "baseline.limit and baseline.transform, add a covariate that explains the baseline, or "
+        "group it in the file and set baseline.kind to categorical."
     )
     return checked, [Notice(code="baseline_model_misfit", message=message)]
 
@@ -167,16 +171,17 @@ def _check_marker(steps: Steps) -> tuple[DistributionCheck, list[Notice]]:
         return checked, []
     if pile := readings.pile_at_top():
         remedy = (
-            f"{pile:.0%} of them sit at the highest reading, which looks like the assay's upper limit: "
-            f"set marker.upper_limit to {checked.readings[-1]:g}."
+            f"{pile:.0%} of them sit at the highest reading, which looks like the assay's upper "
+            f"limit: set marker.upper_limit to {checked.readings[-1]:g}."
         )
     else:
         remedy = (
             "Check marker.limit, marker.upper_limit and marker.transform, or add to covariates."
         )
     message = (
-        f"The vaccinees' readings in {assay.column!r} depart from the fitted marker model {_gap(checked)}. "
-        f"Placebo recipients' markers are inferred from that model, so the curves can be far off. {remedy}"
+        f"The vaccinees' readings in {assay.column!r} depart from the fitted marker model "
+        f"{_gap(checked)}. Placebo recipients' markers are inferred from that model, so the "
+        f"curves can be far off. {remedy}"
     )
     return checked, [Notice(code="marker_model_misfit", message=message)]
 
@@ -205,9 +210,10 @@ def _check_closeout(steps: Steps) -> tuple[CloseoutCheck | None, list[Notice]]:
     if not _fails(checked):
         return checked, []
     message = (
-        f"The closeout readings run {'lower' if gaps.max() > -gaps.min() else 'higher'} than the vaccinees' "
-        f"markers {_gap(checked)} for chance and the loss of the placebo cases. The estimator reads that "
-        "gap as disease, so the placebo risk curve and the efficacy can be far off. Check that both were "
-        "assayed alike and that sampling.strata describes the sampling; else remove marker.closeout_column."
+        f"The closeout readings run {'lower' if gaps.max() > -gaps.min() else 'higher'} than the "
+        f"vaccinees' markers {_gap(checked)} for chance and the loss of the placebo cases. The "
+        "estimator reads that gap as disease, so the placebo risk curve and the efficacy can be "
+        "far off. Check that both were assayed alike and that sampling.strata describes the "
+        "sampling; else remove marker.closeout_column."
     )
     return checked, [Notice(code="closeout_mismatch", message=message)]

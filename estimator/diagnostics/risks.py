@@ -27,10 +27,10 @@ def multiple_maxima(profile: ProfileLikelihood) -> list[Notice]:
         for peak in profile.maxima[:4]
     )
     message = (
-        f"The likelihood of the placebo marker slope has {len(profile.maxima)} maxima ({listed}). The "
-        "highest is the estimate, and the bands describe only its neighbourhood; another would tilt the "
-        f"efficacy curve differently. {VACCINE_CURVE_HOLDS} Compare them with sensitivity.values, or "
-        "hold marker in model.fixed."
+        f"The likelihood of the placebo marker slope has {len(profile.maxima)} maxima ({listed}). "
+        "The highest is the estimate, and the bands describe only its neighbourhood; another "
+        f"would tilt the efficacy curve differently. {VACCINE_CURVE_HOLDS} Compare them with "
+        "sensitivity.values, or hold marker in model.fixed."
     )
     return [Notice(code="multiple_maxima", message=message)]
 
@@ -48,8 +48,8 @@ def degenerate_fit(fold: float) -> list[Notice]:
         return []
     message = (
         f"A fitted risk varies {fold:.2g}-fold over the central 95% of the markers, which no "
-        "antibody does. The efficacy at the ends of the curve is an artefact of the model. Mend any "
-        "misfit that is reported, or hold marker in model.fixed and add sensitivity."
+        "antibody does. The efficacy at the ends of the curve is an artefact of the model. Mend "
+        "any misfit that is reported, or hold marker in model.fixed and add sensitivity."
     )
     return [Notice(code="degenerate_fit", message=message)]
 

@@ -75,7 +75,8 @@ class Assays:
                     self._columns[CLOSEOUT],
                     rows & (closeout.state != MISSING),
                     f"holds a closeout reading for a {who}",
-                    "Only placebo non-cases are vaccinated at closeout: correct or empty those cells.",
+                    "Only placebo non-cases are vaccinated at closeout: correct or empty those "
+                    "cells.",
                 )
         return markers.otherwise(closeout)
 
@@ -108,9 +109,9 @@ class Assays:
         if counts.measured and counts.below == counts.measured:
             self._findings.warn(
                 "baseline_all_censored",
-                f"Every reading in {column.name!r} is below the limit, so the baseline tells nobody "
-                "apart. It was left out of the models, and there is only the marginal curve. If "
-                "that is unexpected, check that baseline.limit is in the file's units.",
+                f"Every reading in {column.name!r} is below the limit, so the baseline tells "
+                "nobody apart. It was left out of the models, and there is only the marginal "
+                "curve. If that is unexpected, check that baseline.limit is in the file's units.",
             )
             return absent
         return Baselines(readings, "continuous", [""], filled)

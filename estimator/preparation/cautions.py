@@ -30,8 +30,8 @@ def warn_of_surprises(
     if analysis.marker.closeout_column and sample.design == "bip":
         findings.warn(
             "closeout_empty",
-            f"Column {analysis.marker.closeout_column!r} holds no reading, so the trial was analysed "
-            "as one without closeout vaccination. Check marker.closeout_column.",
+            f"Column {analysis.marker.closeout_column!r} holds no reading, so the trial was "
+            "analysed as one without closeout vaccination. Check marker.closeout_column.",
         )
     margin, effective = EXTRAPOLATION_SDS * markers.std(), np.clip(grid, *structure.marker_window)
     if effective.min() < markers.min() - margin or effective.max() > markers.max() + margin:

@@ -100,8 +100,8 @@ def transformed(
     if far.any():
         lowest, highest = transform.to_file_units(np.array([readings.min(), readings.max()]))
         detail = (
-            f"{values[int(far.argmax())]:g} is nowhere near the readings in {assay.column!r}, which "
-            f"run from {lowest:g} to {highest:g}. Give values in the file's units."
+            f"{values[int(far.argmax())]:g} is nowhere near the readings in {assay.column!r}, "
+            f"which run from {lowest:g} to {highest:g}. Give values in the file's units."
         )
         findings.refuse("value_out_of_range", detail, pointer)
     return np.asarray(result)

@@ -53,8 +53,9 @@ def _merge_spellings(
     if merged:
         findings.warn(
             "values_merged",
-            f"Column {name!r} spells some values in more than one letter case: {name_values(merged)}. "
-            "Each was read as one value. If they are different groups, rename them in the file.",
+            f"Column {name!r} spells some values in more than one letter case: "
+            f"{name_values(merged)}. Each was read as one value. If they are different groups, "
+            "rename them in the file.",
         )
     chosen = {key: max(sorted(seen), key=seen.__getitem__) for key, seen in spellings.items()}
     return [chosen[fold(text)] for text in texts]

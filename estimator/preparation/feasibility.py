@@ -44,8 +44,9 @@ def check_subsamples(
         findings.refuse("marker_not_measured", detail, "/marker/column", marker)
     elif analysis.baseline and not len(pairs):
         detail = (
-            f"No vaccinee has a reading in both {marker!r} and {analysis.baseline.column!r}, so the "
-            "marker cannot be predicted from the baseline. Check the columns, or leave baseline out."
+            f"No vaccinee has a reading in both {marker!r} and {analysis.baseline.column!r}, so "
+            "the marker cannot be predicted from the baseline. Check the columns, or leave "
+            "baseline out."
         )
         findings.refuse("nobody_with_both", detail, "/baseline/column", analysis.baseline.column)
     elif len(np.unique(pairs.marker[pairs.marker_state == DETECTED])) < 2:

@@ -60,7 +60,8 @@ def read_flag(column: pd.Series, marks: Label, pointer: str, findings: Findings)
             "third_arm" if pointer.startswith("/arm") else "third_outcome",
             column,
             extra[codes],
-            f"must hold two values, but also holds {name_values([shown[i] for i in np.flatnonzero(extra)])}",
+            "must hold two values, but also holds "
+            f"{name_values([shown[i] for i in np.flatnonzero(extra)])}",
             "Correct or remove those rows.",
         )
         return None

@@ -127,13 +127,14 @@ def _check_sizes(
     if levels > most_levels:
         detail = (
             f"The covariates have {levels:,} combinations of values, and at most {most_levels:,} "
-            'are allowed. Group a numeric one, as in {"column": "age", "breaks": [9, 12]}, or use fewer.'
+            'are allowed. Group a numeric one, as in {"column": "age", "breaks": [9, 12]}, '
+            "or use fewer."
         )
         findings.refuse("too_many_levels", detail, "/covariates")
     if baselines and len(baselines.values) > MOST_BASELINE_VALUES:
         detail = (
-            f"The baseline has {len(baselines.values):,} different values, and a categorical one may "
-            f"have {MOST_BASELINE_VALUES}. Merge values, or set baseline.kind to continuous."
+            f"The baseline has {len(baselines.values):,} different values, and a categorical one "
+            f"may have {MOST_BASELINE_VALUES}. Merge values, or set baseline.kind to continuous."
         )
         findings.refuse("too_many_levels", detail, "/baseline/kind")
 

@@ -47,8 +47,9 @@ def select_rows(
     if dropped and analysis.drop_incomplete:
         findings.warn(
             "rows_dropped",
-            f"{dropped:,} of {rows:,} rows lack an arm, an outcome or a covariate and were left out, "
-            "as drop_incomplete asks. The curves are biased if those participants differ from the rest.",
+            f"{dropped:,} of {rows:,} rows lack an arm, an outcome or a covariate and were left "
+            "out, as drop_incomplete asks. The curves are biased if those participants differ "
+            "from the rest.",
         )
     return Selection(~early & ~incomplete, int(early.sum()), dropped)
 

@@ -108,7 +108,7 @@ def _draw_patterns(
 
 
 def _report(values: Floats, assay: Assay, step: float | None) -> Floats:
-    """Floored at the limit, as in the paper; or as titers, with one step lower for 'not detected'."""
+    """Floored at the limit, as in the paper; or as titers, one step lower if not detected."""
     transform = TRANSFORMS[assay.transform]
     limit = transform.limit(assay.limit)
     if step is None:

@@ -124,9 +124,10 @@ def _warnings(
     if trials.requested - usable <= WARNED_FAILURES * trials.requested:
         return []
     message = (
-        f"Only {usable:,} of {trials.requested:,} trials gave every curve{' with its band' if banded else ''}. "
-        "The figures describe those, and so flatter the design. See trials.failures; raise "
-        "design.participants, or hold a term in model.fixed."
+        f"Only {usable:,} of {trials.requested:,} trials gave every "
+        f"curve{' with its band' if banded else ''}. The figures describe those, and so flatter "
+        "the design. See trials.failures; raise design.participants, or hold a term in "
+        "model.fixed."
     )
     return [Notice(code="trials_failed", message=message)]
 

@@ -131,7 +131,10 @@ def plan_study(study: Study) -> Plan:
     except np.linalg.LinAlgError:
         refined = None
     if refined is None or not refined.converged.all():
-        detail = "The design's true curves cannot be computed. Check its coefficients against its limits and units."
+        detail = (
+            "The design's true curves cannot be computed. Check its coefficients against its "
+            "limits and units."
+        )
         raise InvalidInputError(
             [Fault(code="value_out_of_range", detail=detail, pointer="/design")]
         )

@@ -49,8 +49,8 @@ class Access:
     def refuse_foreigners(self, headers: Headers) -> None:
         if is_foreign(headers) and not self.is_locked():
             detail = (
-                "Without an API key the service answers only to localhost. Call it by that name, or "
-                "run `vecurve keys create NAME` to serve others."
+                "Without an API key the service answers only to localhost. Call it by that name, "
+                "or run `vecurve keys create NAME` to serve others."
             )
             raise RefusalError("foreign_host", detail, 403)
 
@@ -60,7 +60,10 @@ class Access:
             return NOBODY
         scheme, _, secret = headers.get("authorization", "").partition(" ")
         if scheme.lower() != "bearer":
-            detail = "Send an API key as `Authorization: Bearer KEY`. The operator makes one with `vecurve keys create NAME`."
+            detail = (
+                "Send an API key as `Authorization: Bearer KEY`. The operator makes one with "
+                "`vecurve keys create NAME`."
+            )
             raise RefusalError("key_required", detail, 401)
         with self._database.read() as session:
             owner = keys.owner_of(session, secret.strip())

@@ -15,7 +15,7 @@ from service.api.context import Service
 from service.api.gate import Gate
 from service.documents import VERSION
 
-DESCRIPTION = """How vaccine efficacy varies with an immune marker, overall and by baseline serostatus.
+DESCRIPTION = """Vaccine efficacy along an immune marker, overall and by baseline serostatus.
 
 Upload a trial to `/v1/datasets`, post a request to `/v1/analyses`, poll the job with
 `Prefer: wait=30`, and fetch its result. Read the result's `warnings` first."""

@@ -60,7 +60,10 @@ async def read_upload(request: Request, limit: int) -> tuple[bytes, str | None]:
     try:
         file = form.get("file")
         if not isinstance(file, UploadFile) or len(form) > 1:
-            detail = "The form must hold just the field `file`, as in curl -F file=@trial.csv. Options go in the query."
+            detail = (
+                "The form must hold just the field `file`, as in curl -F file=@trial.csv. "
+                "Options go in the query."
+            )
             raise RefusalError("missing_file", detail)
         if (file.size or 0) > limit:
             raise _too_large(limit, SMALLER_FILE)
@@ -108,7 +111,7 @@ def invalid_fields(error: ValidationError, document: dict[str, Any]) -> InvalidI
 
 
 def _path(error: ErrorDetails, document: Any) -> list[str]:
-    """The error's place in the body, without the names that pydantic gives to a union's branches."""
+    """The error's place in the body, without pydantic's names for a union's branches."""
     path = []
     for position, part in enumerate(error["loc"], start=1):
         if (isinstance(document, dict) and part in document) or (

@@ -44,7 +44,7 @@ class Service:
         )
 
     async def heavy(self, action: Callable[[], Outcome]) -> Outcome:
-        """Reading files and drawing take turns, so that they neither starve polls nor fill memory."""
+        """Reading files and drawing take turns, to spare the polls and the memory."""
         return await anyio.to_thread.run_sync(action, limiter=self._heavy)
 
 

@@ -70,7 +70,8 @@ def progress(job: Job) -> Iterator[Callable[[Job], None]]:
 def show_jobs(jobs: list[Job]) -> None:
     for job in jobs:
         print(
-            f"{job.id}  {job.kind:<10}  {job.status:<9}  {job.created_at[:19]}Z  {job.done}/{job.total}"
+            f"{job.id}  {job.kind:<10}  {job.status:<9}  {job.created_at[:19]}Z  "
+            f"{job.done}/{job.total}"
         )
     if not jobs:
         print("No jobs.")
@@ -122,7 +123,10 @@ def _show_analysis(result: Json) -> None:
         estimate, band = effect(curve["estimate"][index], contrast), curve["simultaneous"]
         if band is None:
             return estimate
-        return f"{estimate} ({effect(band['lower'][index], contrast)}, {effect(band['upper'][index], contrast)})"
+        return (
+            f"{estimate} ({effect(band['lower'][index], contrast)}, "
+            f"{effect(band['upper'][index], contrast)})"
+        )
 
     curves = result["curves"]
     _table(
@@ -141,7 +145,8 @@ def _show_analysis(result: Json) -> None:
         else f" ({effect(overall['lower'], contrast)}, {effect(overall['upper'], contrast)})"
     )
     print(
-        f"\nOverall: {effect(overall['estimate'], contrast)}{interval} in {result['sample']['analysed']:,} participants."
+        f"\nOverall: {effect(overall['estimate'], contrast)}{interval} in "
+        f"{result['sample']['analysed']:,} participants."
     )
     for name, question in (
         ("flat", "the marginal curve is flat"),
@@ -156,7 +161,10 @@ def _show_simulation(result: Json) -> None:
 
     def row(name: str, curve: Json) -> list[str]:
         biases = [bias for bias in curve["median_bias"] if bias is not None]
-        coverage = f"{percent(curve['simultaneous_coverage'])} ± {percent(curve['simultaneous_coverage_mc_error'])}"
+        coverage = (
+            f"{percent(curve['simultaneous_coverage'])} ± "
+            f"{percent(curve['simultaneous_coverage_mc_error'])}"
+        )
         return [
             name,
             coverage,

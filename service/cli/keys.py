@@ -48,7 +48,8 @@ def list_keys() -> None:
         for key in keys.listed(session):
             created = datetime.fromtimestamp(key.created_at, UTC)
             print(
-                f"{key.name}\t{'revoked' if key.revoked_at else 'active'}\tcreated {created:%Y-%m-%d %H:%M} UTC"
+                f"{key.name}\t{'revoked' if key.revoked_at else 'active'}\tcreated "
+                f"{created:%Y-%m-%d %H:%M} UTC"
             )
 
 

@@ -39,7 +39,10 @@ def simulate(
     }
     body = session.build_request(request, flags)
     if body.get("from_job") and (csv or not url):
-        detail = "from_job needs --url of the service that ran it, and no --csv. For a CSV, give that study's provenance.request."
+        detail = (
+            "from_job needs --url of the service that ran it, and no --csv. For a CSV, give that "
+            "study's provenance.request."
+        )
         raise RefusalError("invalid_value", detail)
     if csv:
         return _write_trial(body, csv)

@@ -41,7 +41,8 @@ def with_stated_limits(assay: Assay, columns: list[Cells], findings: Findings) -
         )
         findings.warn(
             "limit_inferred",
-            f"{role}.{field} was taken as {limit:g}, from readings written {seen}. Set it in the request to confirm.",
+            f"{role}.{field} was taken as {limit:g}, from readings written {seen}. Set it in the "
+            "request to confirm.",
         )
     return assay
 
@@ -68,7 +69,8 @@ def read_assay(cells: Cells, assay: Marker | Baseline, findings: Findings) -> pd
     cells.refuse(
         ~known,
         "which is not a reading",
-        "Correct it (Excel may have turned a dilution into a time), or list it in missing_values or below_limit_values.",
+        "Correct it (Excel may have turned a dilution into a time), or list it in missing_values "
+        "or below_limit_values.",
     )
     if assay.limit is None:
         cells.refuse(
@@ -90,9 +92,10 @@ def read_assay(cells: Cells, assay: Marker | Baseline, findings: Findings) -> pd
         if over.any():
             findings.warn(
                 "baseline_above_limit",
-                f"{cells.column.counts[over].sum():,} readings in {cells.column.name!r} are written like "
-                f"{name_values(cells.texts(over), 1)}. The baseline model has no upper limit, so each was read as "
-                "that number, which understates them. If they are many, consider baseline.kind categorical.",
+                f"{cells.column.counts[over].sum():,} readings in {cells.column.name!r} are "
+                f"written like {name_values(cells.texts(over), 1)}. The baseline model has no "
+                "upper limit, so each was read as that number, which understates them. If they "
+                "are many, consider baseline.kind categorical.",
             )
     elif assay.upper_limit is None:
         cells.refuse(

@@ -75,9 +75,10 @@ class Cells:
         for value in likely_sentinels(ordinary, self.column.counts):
             self._findings.warn(
                 "likely_sentinel",
-                f"Column {self.column.name!r} holds {value:.0f} in {self.column.counts[ordinary == value].sum():,} "
-                "rows. It was read as a real value, which distorts the curves if it is a code for 'no "
-                "result'. If so, list it in missing_values.",
+                f"Column {self.column.name!r} holds {value:.0f} in "
+                f"{self.column.counts[ordinary == value].sum():,} rows. It was read as a real "
+                "value, which distorts the curves if it is a code for 'no result'. If so, list "
+                "it in missing_values.",
             )
 
     def _listed(self, labels: list[Label]) -> Flags:

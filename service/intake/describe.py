@@ -17,7 +17,9 @@ LONGEST_VALUE = 100
 class ColumnDescription(BaseModel):
     name: str
     type: Literal["number", "reading", "text", "mixed", "empty"] = Field(
-        description="A reading is a number that may be censored, such as <10. Mixed is mostly numbers."
+        description=(
+            "A reading is a number that may be censored, such as <10. Mixed is mostly numbers."
+        )
     )
     missing: int
     distinct: int

@@ -29,7 +29,8 @@ def to_utf8(content: bytes, declared: str | None) -> tuple[bytes, str]:
         except UnicodeError as error:
             line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise unreadable(
-                f"Line {line} is not {encoding} text. Save the file as UTF-8, or upload it with encoding set."
+                f"Line {line} is not {encoding} text. Save the file as UTF-8, or upload it with "
+                "encoding set."
             ) from None
         except (LookupError, ValueError):
             raise unreadable(

@@ -51,7 +51,8 @@ def read_table(content: bytes, options: ReadOptions, limits: FileLimits) -> Tabl
 def _read_text(content: bytes, options: ReadOptions, limits: FileLimits) -> Table:
     if MARKUP.match(content):
         raise unreadable(
-            "The file is a web page, XML, PDF or SAS CPORT. Export the table as CSV, Excel or XPORT."
+            "The file is a web page, XML, PDF or SAS CPORT. Export the table as CSV, Excel or "
+            "XPORT."
         )
     text, encoding = encodings.to_utf8(content, options.encoding)
     if not JSON.match(text):
@@ -68,7 +69,8 @@ def _read_text(content: bytes, options: ReadOptions, limits: FileLimits) -> Tabl
     table.parsing.encoding = encoding
     if encoding == encodings.FALLBACK and not options.encoding:
         table.parsing.notes.append(
-            "The file is not UTF-8 and was read as Windows-1252. If names look wrong, upload it with encoding set."
+            "The file is not UTF-8 and was read as Windows-1252. If names look wrong, upload it "
+            "with encoding set."
         )
     return table
 

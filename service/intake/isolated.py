@@ -36,8 +36,8 @@ def read(content: bytes, kind: str, options: ReadOptions, limits: FileLimits) ->
         if done.returncode == REFUSED:
             raise RefusalError(*json.loads(done.stdout))
     raise unreadable(
-        f"The file looks like {kind}, but it is damaged, protected by a password, or expands too far "
-        "to be read. Export it again, or save the table as CSV."
+        f"The file looks like {kind}, but it is damaged, protected by a password, or expands too "
+        "far to be read. Export it again, or save the table as CSV."
     )
 
 

@@ -51,15 +51,24 @@ class FileLimits:
 
     def check_shape(self, rows: int = 0, columns: int = 0) -> None:
         if columns > self.columns:
-            detail = f"The file has more than {self.columns:,} columns. Keep only those that the analysis uses."
+            detail = (
+                f"The file has more than {self.columns:,} columns. Keep only those that the "
+                "analysis uses."
+            )
             raise RefusalError("too_many_columns", detail)
         if rows > self.rows:
-            detail = f"The file has more than {self.rows:,} rows. Check that it has one for each participant."
+            detail = (
+                f"The file has more than {self.rows:,} rows. Check that it has one for each "
+                "participant."
+            )
             raise RefusalError("too_many_rows", detail)
 
     def check_expanded(self, size: int) -> None:
         if size > self.size:
-            detail = f"The file expands to more than {self.size:,} bytes. Keep only the columns that the analysis uses."
+            detail = (
+                f"The file expands to more than {self.size:,} bytes. Keep only the columns that "
+                "the analysis uses."
+            )
             raise RefusalError("too_large", detail, 413)
 
 

@@ -37,8 +37,9 @@ def mend(body: bytes, separator: str, names: list[str], lines_before: int) -> Me
             continue
         if any(cell.strip() for cell in row[width:]):
             raise unreadable(
-                f"Line {line} has {len(row)} fields, and the header has {width}. Put quotes around any "
-                f"value that holds {separator!r}, such as a number with a decimal comma."
+                f"Line {line} has {len(row)} fields, and the header has {width}. Put quotes "
+                f"around any value that holds {separator!r}, such as a number with a decimal "
+                "comma."
             )
         if 1 < len(row) < named and len(short) < 2:
             short.append((line, len(row)))
@@ -50,8 +51,8 @@ def mend(body: bytes, separator: str, names: list[str], lines_before: int) -> Me
     if short and (keeps_empty_ends or len(short) == 1):
         line, fields = short[0]
         raise unreadable(
-            f"Line {line} has {fields} fields, and the header has {width}. Its values may have slipped "
-            "into the wrong columns, or the file was cut off: complete that line."
+            f"Line {line} has {fields} fields, and the header has {width}. Its values may have "
+            "slipped into the wrong columns, or the file was cut off: complete that line."
         )
     if not lines:
         raise unreadable("The file has column names but no rows. Check the export.")
@@ -84,6 +85,6 @@ def _rows(
             line = following
     except csv.Error:
         raise unreadable(
-            f"A quotation mark on line {line} is not closed where its value ends, so it would swallow "
-            "other values. Close it, or remove it."
+            f"A quotation mark on line {line} is not closed where its value ends, so it would "
+            "swallow other values. Close it, or remove it."
         ) from None

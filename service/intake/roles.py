@@ -110,7 +110,8 @@ def _read_covariate(cells: Cells, findings: Findings, *, grouped: bool) -> pd.Se
         findings.warn(
             "code_read_as_value",
             f"Column {cells.column.name!r} is text, so {cells.texts(doubtful)[0]!r} "
-            f"({cells.column.counts[doubtful].sum():,} rows) was read as one of its values. If it means "
-            "'no value', those rows form a group that does not exist: list it in missing_values.",
+            f"({cells.column.counts[doubtful].sum():,} rows) was read as one of its values. If it "
+            "means 'no value', those rows form a group that does not exist: list it in "
+            "missing_values.",
         )
     return cells.categories(cells.column.texts.to_pylist(), missing)

@@ -20,12 +20,14 @@ def analysis_findings(result: AnalysisResult) -> list[str]:
         {p.arm: p.total for p in sample.patterns if p.event},
     )
     sentences = [
-        f"Among {sample.analysed:,} participants, {cases['vaccine']:,} vaccinees and {cases['placebo']:,} placebo "
-        f"recipients became cases. The overall {name} is {_with_interval(result, result.overall.observed)}."
+        f"Among {sample.analysed:,} participants, {cases['vaccine']:,} vaccinees and "
+        f"{cases['placebo']:,} placebo recipients became cases. The overall {name} is "
+        f"{_with_interval(result, result.overall.observed)}."
     ]
     if any(notice.code in HEADLINES for notice in result.warnings):
         sentences.append(
-            "That figure needs no model. Everything below does, and is subject to the warnings above."
+            "That figure needs no model. Everything below does, and is subject to the warnings "
+            "above."
         )
     sentences += [
         _curve_in_words(result, subgroup, curve) for subgroup, curve in result.curves.items()
@@ -64,14 +66,18 @@ def _curve_in_words(result: AnalysisResult, subgroup: str, curve: SubgroupCurves
     low, high = summary.support or (np.inf, -np.inf)
     inside = [int(index) for index in np.argsort(markers) if low <= markers[index] <= high]
     if not inside:
-        return f"{who}, no grid point lies among the usual markers, so the whole curve is an extrapolation."
+        return (
+            f"{who}, no grid point lies among the usual markers, so the whole curve is an "
+            "extrapolation."
+        )
     ends = [
         f"{effect(curve.estimate[i], request.contrast)} at {amount(markers[i])}"
         for i in dict.fromkeys((inside[0], inside[-1]))
     ]
     text = (
-        f"{who}, 95% of the vaccinees' markers lie between {amount(low)} and {amount(high)}. Within that range "
-        f"the estimated {CONTRAST_NAMES[request.contrast].lower()} is {' and '.join(ends)}."
+        f"{who}, 95% of the vaccinees' markers lie between {amount(low)} and {amount(high)}. "
+        f"Within that range the estimated {CONTRAST_NAMES[request.contrast].lower()} is "
+        f"{' and '.join(ends)}."
     )
     if summary.band_excludes_no_effect is not None:
         runs = [
@@ -105,12 +111,13 @@ def simulation_findings(result: SimulationResult) -> list[str]:
     request, trials = result.provenance.request, result.trials
     failures = ", ".join(f"{count:,} {code}" for code, count in trials.failures.items())
     sentences = [
-        f"{trials.converged:,} of {trials.requested:,} simulated trials of {request.design.participants:,} "
+        f"{trials.converged:,} of {trials.requested:,} simulated trials of "
+        f"{request.design.participants:,} "
         "participants could be fitted" + (f"; the others failed ({failures})." if failures else ".")
     ]
     sentences += [
-        f"The {100 * request.inference.level:g}% simultaneous band covered the whole true {name} curve in "
-        f"{percent(curve.simultaneous_coverage)} of {curve.trials_with_bands:,} trials "
+        f"The {100 * request.inference.level:g}% simultaneous band covered the whole true {name} "
+        f"curve in {percent(curve.simultaneous_coverage)} of {curve.trials_with_bands:,} trials "
         f"(Monte-Carlo error {percent(curve.simultaneous_coverage_mc_error)})."
         for name, curve in result.curves.items()
         if curve.simultaneous_coverage is not None

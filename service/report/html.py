@@ -14,12 +14,21 @@ from service.report.methods import methods
 
 TABULATED_POINTS = 11
 CAPTIONS = {
-    "curves": "The contrast of the two arms along the marker. A band that leaves a panel is wider than the axis shown.",
+    "curves": (
+        "The contrast of the two arms along the marker. A band that leaves a panel is wider than "
+        "the axis shown."
+    ),
     "difference": "The difference between the two subgroups' curves.",
     "risks": "Each arm's risk along the marker under vaccine.",
     "surface": "The contrast at given baselines.",
-    "sensitivity": "The curves with one term held at other values. Δℓ is the loss of log-likelihood; a loss under 1.9 is within a 95% interval.",
-    "diagnostics": "Checks on the fit. Placebo cases have no marker under vaccine, so only their total is observed.",
+    "sensitivity": (
+        "The curves with one term held at other values. Δℓ is the loss of log-likelihood; a loss "
+        "under 1.9 is within a 95% interval."
+    ),
+    "diagnostics": (
+        "Checks on the fit. Placebo cases have no marker under vaccine, so only their total is "
+        "observed."
+    ),
     "coverage": "Bias and coverage along the marker.",
 }
 

@@ -16,8 +16,9 @@ CONTRASTS = {
 def methods(result: AnalysisResult) -> str:
     parts = (_data, _models, _curves, _inference)
     opening = (
-        "Risk under vaccine and under placebo was estimated as a function of the marker under vaccine by "
-        f"the estimated-likelihood method of Zhuang, Huang and Gilbert, using vecurve {result.provenance.version}."
+        "Risk under vaccine and under placebo was estimated as a function of the marker under "
+        "vaccine by the estimated-likelihood method of Zhuang, Huang and Gilbert, using vecurve "
+        f"{result.provenance.version}."
     )
     return " ".join([opening, *(sentence for part in parts for sentence in part(result))])
 
@@ -25,7 +26,10 @@ def methods(result: AnalysisResult) -> str:
 def _scale(assay: Assay) -> str:
     text = "untransformed" if assay.transform == "none" else f"on the {assay.transform} scale"
     if assay.limit is not None:
-        text += f", censored {'at or below' if assay.at_limit == 'censored' else 'below'} {amount(assay.limit, 6)}"
+        text += (
+            f", censored {'at or below' if assay.at_limit == 'censored' else 'below'} "
+            f"{amount(assay.limit, 6)}"
+        )
     if (upper := getattr(assay, "upper_limit", None)) is not None:
         text += f", and censored at or above {amount(upper, 6)}"
     return text
@@ -44,7 +48,8 @@ def _data(result: AnalysisResult) -> list[str]:
         )
     if sample.baselines_filled:
         sentences.append(
-            f"For {sample.baselines_filled:,} placebo recipients, the later reading stood in for a missing baseline."
+            f"For {sample.baselines_filled:,} placebo recipients, the later reading stood in for "
+            "a missing baseline."
         )
     if sample.design == "bip_cpv":
         sentences.append(
@@ -52,7 +57,8 @@ def _data(result: AnalysisResult) -> list[str]:
         )
     if sample.early_events:
         sentences.append(
-            f"{sample.early_events:,} participants with an event before the marker visit were left out."
+            f"{sample.early_events:,} participants with an event before the marker visit were "
+            "left out."
         )
     if sample.dropped:
         sentences.append(
@@ -79,14 +85,15 @@ def _models(result: AnalysisResult) -> list[str]:
         )
         given = f"the {which} baseline" + (" and the covariates" if covariates else "")
     sentences.append(
-        f"The vaccinees' marker was modelled by a censored normal regression on {given}, weighted by the "
-        f"inverse sampling fractions within cells of {strata}."
+        f"The vaccinees' marker was modelled by a censored normal regression on {given}, weighted "
+        f"by the inverse sampling fractions within cells of {strata}."
     )
     terms = (
         "the marker and the baseline, each" if result.baseline_model is not None else "the marker,"
     )
     sentences.append(
-        f"Risk followed a {LINKS[request.model.link]} model in the arm, {terms} interacting with the arm"
+        f"Risk followed a {LINKS[request.model.link]} model in the arm, {terms} interacting with "
+        "the arm"
         + (f", and {covariates}" if covariates else "")
         + "; its likelihood was averaged over unmeasured readings."
     )
@@ -117,13 +124,15 @@ def _inference(result: AnalysisResult) -> list[str]:
         return ["No intervals were computed."]
     if result.curves["marginal"].pointwise is None:
         return [
-            f"Only {replicates.converged:,} of {replicates.requested:,} replicates converged, so no intervals are given."
+            f"Only {replicates.converged:,} of {replicates.requested:,} replicates converged, so "
+            "no intervals are given."
         ]
     logged = request.inference.scale == "log" and request.contrast != "risk_difference"
     return [
-        f"{100 * request.inference.level:g}% pointwise intervals and simultaneous bands over {len(result.grid.marker)} "
-        f"grid points came from {replicates.requested:,} perturbation replicates with exponential weights "
-        f"({replicates.converged:,} converged; seed {request.inference.seed}), each of which repeated every "
-        f"step, on the scale of {'the log risk ratio' if logged else 'the contrast itself'}. Tests used the "
-        "largest standardised deviation along the grid."
+        f"{100 * request.inference.level:g}% pointwise intervals and simultaneous bands over "
+        f"{len(result.grid.marker)} grid points came from {replicates.requested:,} perturbation "
+        f"replicates with exponential weights ({replicates.converged:,} converged; seed "
+        f"{request.inference.seed}), each of which repeated every step, on the scale of "
+        f"{'the log risk ratio' if logged else 'the contrast itself'}. Tests used the largest "
+        "standardised deviation along the grid."
     ]

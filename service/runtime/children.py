@@ -23,7 +23,7 @@ class Child:
     inherited_files: tuple[int, ...] = ()
 
     def start(self) -> subprocess.Popen[bytes]:
-        # In a session of its own, so that Ctrl-C reaches only the parent, which stops them in order.
+        # In its own session, so that Ctrl-C reaches only the parent, which stops them in order.
         return subprocess.Popen(
             tethered(self.command),
             env=os.environ | self.environment,

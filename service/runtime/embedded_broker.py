@@ -58,5 +58,8 @@ def _acquire(lock: int, settings: Settings) -> None:
         with suppress(BlockingIOError):
             return fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         time.sleep(0.1)
-    detail = f"Another vecurve serves {settings.data_dir}. Use that one, stop it, or set VECURVE_DATA_DIR."
+    detail = (
+        f"Another vecurve serves {settings.data_dir}. Use that one, stop it, or set "
+        "VECURVE_DATA_DIR."
+    )
     raise RefusalError("already_running", detail)

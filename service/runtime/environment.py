@@ -17,5 +17,5 @@ WORKER = ONE_BLAS_THREAD | {
 
 
 def python_module(module: str, *arguments: object) -> list[str]:
-    """-P keeps a folder named `service` or `worker` in the current directory from being imported."""
+    """-P keeps a `service` or `worker` folder in the current directory from being imported."""
     return [sys.executable, "-P", "-m", module, *map(str, arguments)]

@@ -60,7 +60,10 @@ def check_exposure(settings: Settings, host: str) -> None:
             raise
         logs.log("database unavailable; answering 503 until it is back", logging.WARNING)
     if not closed:
-        detail = f"With no API key, vecurve listens only on loopback, not on {host}. Run `vecurve keys create NAME` first."
+        detail = (
+            f"With no API key, vecurve listens only on loopback, not on {host}. Run `vecurve keys "
+            "create NAME` first."
+        )
         raise RefusalError("key_needed", detail)
 
 

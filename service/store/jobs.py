@@ -37,13 +37,19 @@ def earlier_submission(session: Session, submitter: Submitter) -> Job | None:
             select(Job).where(mine, Job.idempotency_key == submitter.idempotency_key)
         )
         if job and job.request_digest != submitter.request_digest:
-            detail = f"That Idempotency-Key made job {job.id} from another body. Use a new one for a new request."
+            detail = (
+                f"That Idempotency-Key made job {job.id} from another body. Use a new one for a "
+                "new request."
+            )
             raise RefusalError("idempotency_key_reused", detail)
         if job:
             return job
     unfinished = session.scalar(select(func.count()).where(mine, Job.status.in_(UNFINISHED))) or 0
     if unfinished >= submitter.max_unfinished:
-        detail = f"You have {unfinished} unfinished jobs, the most allowed. Wait for one to end, or cancel one."
+        detail = (
+            f"You have {unfinished} unfinished jobs, the most allowed. Wait for one to end, or "
+            "cancel one."
+        )
         raise RefusalError("too_many_jobs", detail, 429)
     return None
 

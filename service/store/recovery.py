@@ -38,9 +38,9 @@ def reclaim_expired(database: Database, max_attempts: int) -> list[UnitId]:
             )
             if unit.attempts >= max_attempts:
                 detail = (
-                    f"The job's {unit.stage} lost its worker {unit.attempts} times, most likely for want "
-                    "of memory. Use fewer rows, levels, grid points or replicates, or ask the operator "
-                    "to give the workers more memory; then submit it again."
+                    f"The job's {unit.stage} lost its worker {unit.attempts} times, most likely "
+                    "for want of memory. Use fewer rows, levels, grid points or replicates, or "
+                    "ask the operator to give the workers more memory; then submit it again."
                 )
                 work.end(
                     session, job, Status.FAILED, Problem.of("worker_lost", detail, 500).as_json()

@@ -61,7 +61,10 @@ def check(
             to_json(request.data), owner, None, ReadOptions(), limits, inline=True
         )
     else:
-        detail = "Give the trial either as dataset_id (from POST /v1/datasets) or as data (records), not both."
+        detail = (
+            "Give the trial either as dataset_id (from POST /v1/datasets) or as data (records), "
+            "not both."
+        )
         raise InvalidInputError([Fault(code="data_required", detail=detail, pointer="/dataset_id")])
     trial = read_trial(table, request, settings.max_levels)
     sizes.check_trial(trial, settings)

@@ -43,6 +43,9 @@ def _analysis_result(database: Database, owner: str, job_id: str) -> AnalysisRes
     with database.read() as session:
         job, content = jobs.result(session, owner, job_id)
         if job.kind != Kind.ANALYSIS:
-            detail = "from_job must name an analysis. To repeat a simulation, post its provenance.request."
+            detail = (
+                "from_job must name an analysis. To repeat a simulation, post its "
+                "provenance.request."
+            )
             raise RefusalError("not_an_analysis", detail)
     return AnalysisResult.model_validate_json(content)

@@ -87,7 +87,10 @@ def _refuse(sizes: list[Size]) -> None:
         Fault(
             code=code,
             pointer=pointer,
-            detail=f"The request asks for {asked:,} {what}; at most {allowed:,} are allowed. Ask for fewer.",
+            detail=(
+                f"The request asks for {asked:,} {what}; at most {allowed:,} are allowed. Ask for "
+                "fewer."
+            ),
         )
         for code, pointer, asked, allowed, what in sizes
         if asked > allowed

@@ -9,7 +9,10 @@ from tests.support import trials
 from tests.support.processes import clean_environment
 from vecurve import Client
 
-CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
+CHECKS = (
+    "not_a_server_error,status_code_conformance,content_type_conformance,"
+    "response_schema_conformance"
+)
 
 
 def schemathesis(url, folder, *flags, **parameters):

@@ -13,7 +13,8 @@ from tests.support import trials
 from tests.support.processes import VECURVE, clean_environment, free_port, vecurve
 
 FLAGS = shlex.split(
-    "--arm arm --outcome case --marker marker --closeout closeout --baseline baseline --limit 1 --covariate stratum"
+    "--arm arm --outcome case --marker marker --closeout closeout --baseline baseline --limit 1 "
+    "--covariate stratum"
 )
 
 

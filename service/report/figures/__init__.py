@@ -45,7 +45,10 @@ def render(
 ) -> bytes:
     figures = available(result)
     if name is not None and name not in figures:
-        detail = f"This result has no {name} figure, as its request or its data give none. It has: {', '.join(figures)}."
+        detail = (
+            f"This result has no {name} figure, as its request or its data give none. It has: "
+            f"{', '.join(figures)}."
+        )
         raise RefusalError("no_such_figure", detail, 404)
     buffer = io.BytesIO()
     with _DRAWING, mpl.rc_context(STYLE), warnings.catch_warnings():

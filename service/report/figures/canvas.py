@@ -116,7 +116,7 @@ class ReadingAxis:
     def place(self, values: Sequence[float]) -> Floats:
         """A point beyond a limit means 'censored there', so that is where it is drawn."""
         upper = getattr(self.assay, "upper_limit", None)
-        return np.clip(np.array(values, dtype=float), self.assay.limit, upper)
+        return np.asarray(np.clip(values, self.assay.limit, upper), dtype=float)
 
     def apply(self, axes: Axes, values: Floats, *, named: bool = True) -> None:
         low, high = float(values.min()), float(values.max())

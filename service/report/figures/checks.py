@@ -43,7 +43,7 @@ def diagnostics(result: AnalysisResult) -> Figure:
 
 def _profile(profile: ProfileLikelihood, level: float, axes: Axes) -> None:
     heights = numbers(profile.log_likelihood)
-    top = np.nanmax(heights, initial=profile.maxima[0].log_likelihood or -np.inf)
+    top = float(np.nanmax(heights, initial=profile.maxima[0].log_likelihood or -np.inf))
     peaks = np.array(
         [[peak.value, peak.log_likelihood] for peak in profile.maxima if peak.finite], dtype=float
     )
@@ -53,7 +53,9 @@ def _profile(profile: ProfileLikelihood, level: float, axes: Axes) -> None:
         -(special.ndtri(0.5 + level / 2) ** 2) / 2, color=GREY, linewidth=0.7, linestyle="--"
     )
     depth = max(
-        min(top - np.nanmin(heights, initial=top), DEEPEST), 2.5, 1.5 * (top - peaks[:, 1].min())
+        min(top - float(np.nanmin(heights, initial=top)), DEEPEST),
+        2.5,
+        1.5 * (top - float(peaks[:, 1].min())),
     )
     visible = np.flatnonzero(heights > top - depth)
     if len(visible):
