@@ -14,8 +14,8 @@ class Problem(BaseModel):
     type: str
     title: str
     status: int
-    code: str = Field(description="Stable; branch on this.")
-    detail: str
+    code: str = Field(description="Stable; branch on this.", examples=["unknown_column"])
+    detail: str = Field(examples=["The data have no column 'titre'. Did you mean 'titer'?"])
     errors: list[Fault] | None = Field(None, description="Every fault that was found.")
     warnings: list[Notice] | None = Field(
         None, description="The checks that fired before a fit failed."

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from estimator.arrays import Flags
 from estimator.errors import name_values
 from estimator.options import Analysis
 from estimator.points import DETECTED
@@ -13,10 +14,10 @@ from estimator.structure import Structure
 from estimator.trial import Participants
 
 
-def check_arms(participants: Participants, analysis: Analysis, findings: Findings) -> None:
+def check_arms(vaccine: Flags, case: Flags, analysis: Analysis, findings: Findings) -> None:
     outcome = analysis.outcome.column
-    for name, arm in zip(ARMS, (~participants.vaccine, participants.vaccine), strict=True):
-        cases = participants.case[arm]
+    for name, arm in zip(ARMS, (~vaccine, vaccine), strict=True):
+        cases = case[arm]
         if not len(cases):
             detail = (
                 f"Column {analysis.arm.column!r} leaves nobody in the {name} arm. "

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from estimator.arrays import Flags
 from estimator.errors import InvalidInputError
-from estimator.options import Analysis, Covariate, column_of
+from estimator.options import Analysis, Covariate, Label, column_of
 from estimator.points import Points
 from estimator.preparation import cautions, defaults, feasibility
 from estimator.preparation.assays import Assays, Baselines
@@ -44,24 +45,15 @@ def build_trial(
 ) -> Trial:
     """`columns` are those that were found, by pointer; `findings` holds what is wrong so far."""
     selection = select_rows(columns, len(rows), analysis, findings)
-    assays = Assays(
-        {pointer: column[selection.kept] for pointer, column in columns.items()}, analysis, findings
-    )
-    arm, outcome = (
-        read_flag(columns[f"/{role}/column"][selection.kept], marks, f"/{role}/{field}", findings)
-        if f"/{role}/column" in columns
-        else None
-        for role, field, marks in (
-            ("arm", "vaccine", analysis.arm.vaccine),
-            ("outcome", "event", analysis.outcome.event),
-        )
-    )
+    columns = {pointer: column[selection.kept] for pointer, column in columns.items()}
     kept, analysed = rows[selection.kept], int(selection.kept.sum())
+    arm, outcome = _arm_and_outcome(columns, analysis, findings)
+    assays = Assays(columns, analysis, findings)
     markers, baselines = assays.markers(arm, outcome), assays.baselines(arm, analysed)
 
     def factors(field: str, covariates: list[Covariate]) -> list[Coded]:
         return [
-            read_factor(columns[pointer][selection.kept], covariate, findings)
+            read_factor(columns[pointer], covariate, findings)
             for index, covariate in enumerate(covariates)
             if (pointer := f"/{field}/{index}") in columns
         ]
@@ -102,6 +94,22 @@ def build_trial(
         censoring=assays.censoring,
     )
     return _checked_trial(analysis, structure, participants, sample, kept, findings)
+
+
+def _arm_and_outcome(
+    columns: dict[str, pd.Series], analysis: Analysis, findings: Findings
+) -> tuple[Flags | None, Flags | None]:
+    """None for one that is at fault."""
+
+    def read(role: str, field: str, marks: Label) -> Flags | None:
+        column = columns.get(f"/{role}/column")
+        return None if column is None else read_flag(column, marks, f"/{role}/{field}", findings)
+
+    vaccine = read("arm", "vaccine", analysis.arm.vaccine)
+    case = read("outcome", "event", analysis.outcome.event)
+    if vaccine is not None and case is not None and len(case):
+        feasibility.check_arms(vaccine, case, analysis, findings)
+    return vaccine, case
 
 
 def _strata(analysis: Analysis) -> list[Covariate]:
@@ -190,9 +198,7 @@ def _checked_trial(
     resolved = defaults.resolve_terms(analysis, structure, findings)
     resolved["tests"] = defaults.resolve_tests(analysis, findings)
     before = len(findings.faults)
-    feasibility.check_arms(participants, analysis, findings)
-    if len(findings.faults) == before:
-        feasibility.check_subsamples(participants, sets, analysis, findings)
+    feasibility.check_subsamples(participants, sets, analysis, findings)
     if len(findings.faults) > before:
         raise InvalidInputError(findings.faults)
 

@@ -15,8 +15,6 @@ from service.store.database import Database
 
 Outcome = TypeVar("Outcome")
 
-HEAVY_AT_ONCE = 4
-
 
 @dataclass
 class Service:
@@ -24,9 +22,8 @@ class Service:
     database: Database
     dispatcher: Dispatcher
     watcher: Watcher
-    _heavy: anyio.CapacityLimiter = field(
-        default_factory=lambda: anyio.CapacityLimiter(HEAVY_AT_ONCE)
-    )
+    _reading: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(4))
+    _drawing: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(1))
 
     @classmethod
     def of(cls, settings: Settings) -> "Service":
@@ -43,9 +40,13 @@ class Service:
             settings.max_json_depth,
         )
 
-    async def heavy(self, action: Callable[[], Outcome]) -> Outcome:
-        """Reading files and drawing take turns, to spare the polls and the memory."""
-        return await anyio.to_thread.run_sync(action, limiter=self._heavy)
+    async def reading(self, action: Callable[[], Outcome]) -> Outcome:
+        """Files are read a few at a time, to spare the polls and the memory."""
+        return await anyio.to_thread.run_sync(action, limiter=self._reading)
+
+    async def drawing(self, action: Callable[[], Outcome]) -> Outcome:
+        """Reports wait in a line of their own, so that they never hold up a submission."""
+        return await anyio.to_thread.run_sync(action, limiter=self._drawing)
 
 
 async def _service(request: Request) -> Service:

@@ -59,7 +59,7 @@ async def upload_dataset(
             session.add(dataset)
         return dataset
 
-    dataset = await service.heavy(store)
+    dataset = await service.reading(store)
     response.headers["Location"] = f"/v1/datasets/{dataset.id}"
     return schemas.Dataset.of(dataset)
 

@@ -52,7 +52,7 @@ async def _rendered(
             kind = AnalysisResult if job.kind == Kind.ANALYSIS else SimulationResult
         return render(kind.model_validate_json(content))
 
-    content = await service.heavy(load_and_render)
+    content = await service.drawing(load_and_render)
     headers = {"Content-Disposition": f'inline; filename="{job_id[:8]}-{filename}"'}
     if not filename.endswith(".pdf"):  # Browsers' PDF viewers count as embedded objects.
         headers["Content-Security-Policy"] = NO_SCRIPTS

@@ -1,18 +1,31 @@
 """The replies that are not results."""
 
 from datetime import UTC, datetime
-from typing import Generic, Self, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, ConfigDict, Field
 
 from estimator.errors import Notice
 from estimator.results import Sample
-from service.documents import AnalysisRequest
+from service.documents import ANALYSIS_EXAMPLE, AnalysisRequest
 from service.intake.describe import Description
 from service.problems import Problem
 from service.store import models
 
 Item = TypeVar("Item")
+
+JOB_EXAMPLE: dict[str, Any] = {
+    "id": "0b9e4c2f6a1d4e7b8c3f5a2d9e6b1c40",
+    "kind": "analysis",
+    "status": "running",
+    "progress": {"done": 200, "total": 500},
+    "error": None,
+    "dataset_id": ANALYSIS_EXAMPLE["dataset_id"],
+    "created_at": "2026-03-02T09:30:00.120Z",
+    "started_at": "2026-03-02T09:30:00.140Z",
+    "finished_at": None,
+    "links": {"self": "/v1/jobs/0b9e4c2f6a1d4e7b8c3f5a2d9e6b1c40"},
+}
 
 
 def _time(seconds: float) -> datetime:
@@ -45,6 +58,8 @@ class Progress(BaseModel):
 
 
 class Job(BaseModel):
+    model_config = ConfigDict(json_schema_extra={"examples": [JOB_EXAMPLE]})
+
     id: str
     kind: models.Kind
     status: models.Status
@@ -54,9 +69,7 @@ class Job(BaseModel):
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
-    links: dict[str, str] = Field(
-        examples=[{"self": "/v1/jobs/5f0c", "result": "/v1/jobs/5f0c/result"}]
-    )
+    links: dict[str, str]
 
     @classmethod
     def of(cls, row: models.Job) -> Self:

@@ -64,7 +64,7 @@ async def submit_analysis(
 async def check_analysis(request: Request, service: Context, owner: Owner) -> schemas.Check:
     """Shows what an analysis would be run on. Fits nothing and stores nothing."""
     body = await bodies.read_bytes(request, service.settings.max_json_bytes, UPLOAD_INSTEAD)
-    checked = await service.heavy(
+    checked = await service.reading(
         lambda: _checked(service, owner, bodies.parse_json(body, service.file_limits))
     )
     trial = checked.trial
@@ -127,7 +127,7 @@ async def _submit(
         log("job accepted", job_id=job.id, kind=job.kind)
         return schemas.Job.of(job)
 
-    job = await service.heavy(accept)
+    job = await service.reading(accept)
     response.headers["Location"] = job.links["self"]
     if job.status in UNFINISHED:
         response.headers.update(RETRY_AFTER)

@@ -9,6 +9,8 @@ from service.settings import Settings
 FIT_IN_REPLICATES = 100
 TRIALS_IN_LARGEST_STUDY = 100
 """One trial is one chunk, so it may take only this share of a study's allowance."""
+MOST_TRUE_VALUES = 20_000
+"""A study's true curves are computed while its submission waits."""
 
 Size = tuple[str, str, int, int, str]
 """The code, the pointer, what is asked for, what is allowed, and what is counted."""
@@ -35,6 +37,13 @@ def check_request(request: Analysis | Study, settings: Settings) -> None:
         each = design.participants * (replicates + FIT_IN_REPLICATES)
         counted = f"participants × (replicates + {FIT_IN_REPLICATES})"
         sizes += [
+            (
+                "too_much_work",
+                "/grid",
+                points * len(design.shares()),
+                MOST_TRUE_VALUES,
+                "levels × grid points",
+            ),
             ("too_many_trials", "/trials", request.trials, settings.max_trials, "trials"),
             (
                 "too_many_rows",

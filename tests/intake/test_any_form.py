@@ -1,5 +1,7 @@
 """A random trial in a random form reads back as the clean one."""
 
+from pathlib import Path
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -60,6 +62,15 @@ def test_text_files(seed, decimals, form):
 @given(st.integers(0, 1000), st.booleans(), any_form(["excel"]))
 def test_workbooks(seed, decimals, form):
     assert_reads_back(seed, decimals, form)
+
+
+def test_sas7bdat():
+    """No Python library writes it: ReadStat's command line converted the CSV beside it."""
+    here = Path(__file__).parent
+    native, clean = (
+        forms.read((here / f"trial.{kind}").read_bytes()) for kind in ("sas7bdat", "csv")
+    )
+    forms.assert_same_trial(native, clean)
 
 
 @pytest.mark.parametrize("name", forms.TYPED_FORMATS)
