@@ -11,6 +11,8 @@ from estimator.arrays import Flags
 from estimator.errors import Fault, Notice, name_values
 from estimator.options import Analysis, column_of
 
+TYPOGRAPHY = str.maketrans("‘’“”‐–—−", "''\"\"----", "\u00ad\u200b\ufeff")
+
 
 @dataclass
 class Findings:
@@ -40,8 +42,8 @@ class Findings:
 
 
 def fold(text: str) -> str:
-    """Text without the differences of case, spacing and Unicode form that people overlook."""
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    """Text without the differences of case, spacing and typography that people overlook."""
+    return " ".join(unicodedata.normalize("NFKC", text).translate(TYPOGRAPHY).casefold().split())
 
 
 def matches(wanted: str, names: Sequence[str]) -> list[int]:

@@ -45,7 +45,7 @@ def read_factor(column: pd.Series, covariate: Covariate, findings: Findings) -> 
 def _merge_spellings(
     name: str, texts: list[str], counts: Integers, findings: Findings
 ) -> list[str]:
-    """Values that differ only in case or spacing are one value, under its commonest spelling."""
+    """Values that differ only in case or typography are one value, under its commonest spelling."""
     spellings: dict[str, dict[str, int]] = defaultdict(lambda: defaultdict(int))
     for text, count in zip(texts, counts, strict=True):
         spellings[fold(text)][unicodedata.normalize("NFC", " ".join(text.split()))] += int(count)
@@ -53,7 +53,7 @@ def _merge_spellings(
     if merged:
         findings.warn(
             "values_merged",
-            f"Column {name!r} spells some values in more than one letter case: "
+            f"Column {name!r} spells some values in more than one way: "
             f"{name_values(merged)}. Each was read as one value. If they are different groups, "
             "rename them in the file.",
         )

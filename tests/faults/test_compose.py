@@ -38,7 +38,7 @@ def test_the_file_fits_the_compose_schema():
 
 
 def test_compose_accepts_the_file_only_with_a_password():
-    command = [program("docker-compose"), "--env-file", os.devnull, "--file", FILE, "config", "-q"]
+    command = [program("docker-compose"), "--file", FILE, "config", "-q"]
     statuses = [
         subprocess.run(command, env=os.environ | {"POSTGRES_PASSWORD": password}).returncode
         for password in (PASSWORD, "")

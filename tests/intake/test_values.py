@@ -123,6 +123,13 @@ def test_a_covariate_in_uneven_case_is_one_value_with_a_warning():
     assert "values_merged" in codes(trial)
 
 
+def test_a_curly_apostrophe_makes_no_new_value():
+    content = forms.as_csv(FRAME)
+    forms.assert_same_trial(
+        forms.read(content.replace(b"d'I", "d’I".encode(), 9)), forms.read(content)
+    )
+
+
 def test_names_that_differ_only_in_case_need_the_exact_one():
     content = forms.as_csv(FRAME.assign(ARM=1 - FRAME["arm"]))
     assert fault(content, arm={"column": "Arm"}).code == "ambiguous_column"
