@@ -70,11 +70,15 @@ def test_a_stalled_worker_that_wakes_after_its_lease_has_passed_changes_nothing(
 
 
 def test_sigterm_hands_work_back_without_waiting_for_the_lease(stage):
-    scene = stage(lease_seconds=10_000, max_attempts=1)
-    cluster, (job, _) = scene.cluster, scene.during("chunk")
+    scene = stage(lease_seconds=10_000, max_attempts=1, concurrency=3)
+    cluster = scene.cluster
+    slow = cluster.client.simulate({"trials": 2, "inference": {"replicates": 20_000}})
+    cluster.log.first("unit started", job_id=slow.id, number=1)
+    job, _ = scene.during("chunk")
     cluster.workers[0].send(signal.SIGTERM)
     assert cluster.workers[0].wait() == 0
-    assert cluster.log.events("unit handed back", job_id=job.id)
+    assert len(cluster.log.events("unit handed back", job_id=slow.id)) == 2
+    assert cluster.client.cancel(slow).done == 0
     cluster.start_worker()
     scene.assert_unharmed(job)
 
