@@ -1,24 +1,15 @@
-"""What can go wrong, and the warnings that travel with a result."""
+"""What can go wrong."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 from pydantic import Field
 
 from estimator.frozen import Record
-
-if TYPE_CHECKING:
-    from estimator.results import SensitivityFit
+from estimator.results import Notice, SensitivityFit
 
 LISTED_ROWS = 20
-
-
-class Notice(Record):
-    """A warning: what was seen, what it does to the result, and what to change."""
-
-    code: str
-    message: str
 
 
 class Fault(Record):

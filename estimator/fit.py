@@ -8,11 +8,11 @@ from estimator import identification, profile
 from estimator.arrays import Floats
 from estimator.contrasts import CONTRASTS
 from estimator.diagnostics import distributions, risks, subsamples
-from estimator.errors import FitError, Notice
+from estimator.errors import FitError
 from estimator.frozen import Record
 from estimator.numerics.ladder import ESTIMATE, ORDERS, REPLICATE
 from estimator.parameters import named_baseline_model, named_marker_model
-from estimator.results import Diagnostics, Level, Number, Numbers, SensitivityFit
+from estimator.results import Diagnostics, Level, Notice, Number, Numbers, SensitivityFit
 from estimator.sensitivity import sensitivity_fits
 from estimator.steps import Estimates, Steps
 

@@ -3,9 +3,10 @@
 import numpy as np
 
 from estimator.arrays import Flags, Floats, Integers
-from estimator.errors import FitError, Notice, name_values
+from estimator.errors import FitError, name_values
 from estimator.likelihood import Likelihood
 from estimator.points import DETECTED
+from estimator.results import Notice
 from estimator.sampling_weights import WeightedSets
 from estimator.structure import Structure
 from estimator.trial import Trial

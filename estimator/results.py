@@ -6,7 +6,6 @@ from typing import Annotated, Any, Literal
 import pandas as pd
 from pydantic import AfterValidator, Field
 
-from estimator.errors import Notice
 from estimator.frozen import Record
 
 
@@ -18,6 +17,13 @@ Number = Annotated[float | None, AfterValidator(_finite)]
 Numbers = list[Number]
 ArmName = Literal["placebo", "vaccine"]
 ARMS: tuple[ArmName, ArmName] = ("placebo", "vaccine")
+
+
+class Notice(Record):
+    """A warning: what was seen, what it does to the result, and what to change."""
+
+    code: str
+    message: str
 
 
 class Pattern(Record):

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimator.arrays import Flags, Floats
-from estimator.errors import Notice
 from estimator.numerics.pooling import summing_matrix
+from estimator.results import Notice
 from estimator.trial import Participants
 
 GROUPS = ("placebo non-cases", "placebo cases", "vaccine non-cases", "vaccine cases")

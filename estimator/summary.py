@@ -10,8 +10,8 @@ from estimator.arrays import Floats
 from estimator.band_summary import summarise_band
 from estimator.bands import Perturbed
 from estimator.contrasts import CONTRASTS, IDENTITY, Scale, working_risk
-from estimator.errors import Notice
 from estimator.fit import Fit
+from estimator.results import Notice
 from estimator.steps import Estimates
 from estimator.transforms import TRANSFORMS
 from estimator.trial import MARGINAL, Trial, compared_subgroups

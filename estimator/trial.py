@@ -3,11 +3,10 @@
 import numpy as np
 
 from estimator.arrays import Flags, Floats, Integers
-from estimator.errors import Notice
 from estimator.frozen import Record
 from estimator.options import Analysis
 from estimator.points import BELOW, DETECTED, MISSING, Points
-from estimator.results import Sample
+from estimator.results import Notice, Sample
 from estimator.structure import Structure
 
 MARGINAL = "marginal"

@@ -4,8 +4,8 @@ from typing import Any, Self
 
 from pydantic import BaseModel, Field
 
-from estimator.errors import Fault, Notice
-from estimator.results import SensitivityFit
+from estimator.errors import Fault
+from estimator.results import Notice, SensitivityFit
 
 LISTED_FAULTS = 50
 

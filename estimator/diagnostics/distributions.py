@@ -8,11 +8,10 @@ import numpy as np
 from estimator.arrays import Floats, Integers
 from estimator.collapse import Cells
 from estimator.diagnostics.subsamples import effective_size
-from estimator.errors import Notice
 from estimator.options import TransformName
 from estimator.points import ABOVE, BELOW, MISSING, Points
 from estimator.quadrature import Rule, cover
-from estimator.results import CloseoutCheck, DistributionCheck, Distributions
+from estimator.results import CloseoutCheck, DistributionCheck, Distributions, Notice
 from estimator.sampling_weights import WeightedSet, weighted_quantiles
 from estimator.steps import Steps
 from estimator.transforms import TRANSFORMS

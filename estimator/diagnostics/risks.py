@@ -6,10 +6,9 @@ import numpy as np
 
 from estimator.arrays import Floats
 from estimator.curves import Curves, FittedModels
-from estimator.errors import Notice
 from estimator.identification import VACCINE_CURVE_HOLDS
 from estimator.numerics.ladder import REPLICATE
-from estimator.results import ARMS, CaseCount, ProfileLikelihood
+from estimator.results import ARMS, CaseCount, Notice, ProfileLikelihood
 from estimator.sampling_weights import weighted_quantiles
 from estimator.steps import Steps
 from estimator.transforms import TRANSFORMS

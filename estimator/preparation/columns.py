@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from estimator.arrays import Flags
-from estimator.errors import Fault, Notice, name_values
+from estimator.errors import Fault, name_values
 from estimator.options import Analysis, column_of
+from estimator.results import Notice
 
 TYPOGRAPHY = str.maketrans("‘’“”‐–—−", "''\"\"----", "\u00ad\u200b\ufeff")
 

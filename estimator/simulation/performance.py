@@ -9,9 +9,8 @@ from scipy import special
 
 from estimator.arrays import Flags, Floats
 from estimator.contrasts import CONTRASTS, IDENTITY
-from estimator.errors import Notice
 from estimator.frozen import Record
-from estimator.results import GridValues, Interval, Number, Numbers
+from estimator.results import GridValues, Interval, Notice, Number, Numbers
 from estimator.simulation.study import SCALES, Plan, ScaleName, TrialCurve, TrialOutcome
 
 WARNED_FAILURES = 0.02

@@ -5,8 +5,7 @@ from typing import Any, Generic, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from estimator.errors import Notice
-from estimator.results import Sample
+from estimator.results import Notice, Sample
 from service.documents import ANALYSIS_EXAMPLE, AnalysisRequest
 from service.intake.describe import Description
 from service.problems import Problem

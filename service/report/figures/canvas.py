@@ -13,9 +13,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from estimator.arrays import Floats
-from estimator.errors import Notice
 from estimator.options import Assay
-from estimator.results import Numbers
+from estimator.results import Notice, Numbers
 from service.wording import AS_PERCENT, HEADLINES, amount
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
