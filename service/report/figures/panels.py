@@ -82,10 +82,10 @@ class Panels:
                 )
         self.line(axes, curve.estimate, support, colour, **style)
 
-    def key(self, *, estimate: bool = True) -> list[Artist]:
+    def key(self) -> list[Artist]:
         level = f"{100 * self._result.provenance.request.inference.level:g}%"
-        handles: list[Artist] = [Line2D([], [], color=GREY, label="Estimate")] if estimate else []
-        if estimate and self._result.curves["marginal"].pointwise:
+        handles: list[Artist] = [Line2D([], [], color=GREY, label="Estimate")]
+        if self._result.curves["marginal"].pointwise:
             handles += [
                 Patch(
                     color=GREY,
