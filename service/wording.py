@@ -46,7 +46,8 @@ def effect(value: float | None, contrast: str) -> str:
     if contrast not in AS_PERCENT:
         return amount(value)
     if contrast == "ve" and value is not None and 0.995 <= value < 1:
-        return percent(min(value, 0.999))  # No finite trial shows an efficacy of 100%.
+        # Rounding up to 100% would claim what no finite trial shows.
+        return percent(value) if value <= 0.999 else ">99.9%"
     return percent(value, 0 if contrast == "ve" else 2)
 
 

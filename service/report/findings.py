@@ -85,9 +85,9 @@ def _curve_in_words(result: AnalysisResult, subgroup: str, curve: SubgroupCurves
             for a, b in summary.band_excludes_no_effect
         ]
         text += (
-            f" The simultaneous band excludes no effect {' and '.join(runs)}."
+            f" The simultaneous band rules out a lack of effect {' and '.join(runs)}."
             if runs
-            else " The simultaneous band includes no effect throughout."
+            else " Nowhere does the simultaneous band rule out a lack of effect."
         )
     if assured := [
         threshold for threshold in summary.thresholds if threshold.band_from is not None
