@@ -34,9 +34,8 @@ def serve(settings: Settings, host: str, port: int, workers: int) -> None:
                 Child("worker", environment.python_module("worker", workers), environment.WORKER)
             )
         for number in STOP_SIGNALS:
-            if (
-                signal.getsignal(number) != signal.SIG_IGN or number != signal.SIGHUP
-            ):  # Respects nohup.
+            under_nohup = number == signal.SIGHUP and signal.getsignal(number) == signal.SIG_IGN
+            if not under_nohup:
                 signal.signal(number, _leave)
         stack.enter_context(Supervisor(children))
         _run_api(settings, listener)

@@ -56,11 +56,9 @@ class Output:
 
 
 def begin(session: Session, job: Job) -> list[UnitId]:
-    return (
-        [_queue(session, job, Stage.FIT, 0)]
-        if job.kind == Kind.ANALYSIS
-        else _release(session, job)
-    )
+    if job.kind == Kind.ANALYSIS:
+        return [_queue(session, job, Stage.FIT, 0)]
+    return _release(session, job)
 
 
 def claim(
@@ -72,12 +70,8 @@ def claim(
     if job.status == Status.QUEUED:
         job.status, job.started_at = Status.RUNNING, Now()
     token = new_id()
-    unit.status, unit.lease, unit.holder, unit.due_at = (
-        Status.RUNNING,
-        token,
-        holder,
-        Now() + seconds,
-    )
+    unit.status, unit.due_at = Status.RUNNING, Now() + seconds
+    unit.lease, unit.holder = token, holder
     unit.attempts += 1
     lease = Lease(unit_id, job.kind, token)
     if unit.stage == Stage.FIT and unit.attempts == 1 and job.chunks > 1:
