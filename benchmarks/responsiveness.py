@@ -109,10 +109,8 @@ def fairness(client: Client) -> Row:
 
 
 def reading(client: Client) -> list[Row]:
-    content, limits = (
-        simulated_csv(participants=1_000_000),
-        FileLimits(200_000_000, 2_000_000, 5_000, 32),
-    )
+    content = simulated_csv(participants=1_000_000)
+    limits = FileLimits(200_000_000, 2_000_000, 5_000, 32)
     reference = median_seconds(lambda: pd.read_csv(io.BytesIO(content)))
     described = median_seconds(lambda: describe(read_table(content, ReadOptions(), limits)))
     uploaded = median_seconds(lambda: client.upload(content))

@@ -104,11 +104,9 @@ class CensoredLikelihood:
             terms = latent.with_derivatives(
                 residual[rows], parameters[-2] * sd, limit, self._readings.state[rows]
             )
-            value[rows], slope[rows], curvature[rows] = (
-                terms.value,
-                terms.residual,
-                terms.residual_twice,
-            )
+            value[rows] = terms.value
+            slope[rows] = terms.residual
+            curvature[rows] = terms.residual_twice
 
         gradient = (weights * slope)[:, None] * features
         hessian = ((weights * curvature)[:, None] * features)[:, :, None] * features[:, None]

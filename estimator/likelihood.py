@@ -1,6 +1,5 @@
 """Step 3: the estimated likelihood of the outcomes, and its maximum."""
 
-from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -80,20 +79,22 @@ class Likelihood:
     def __init__(
         self, model: RiskModel, participants: Participants, reference: JointLaw, fixed: list[str]
     ) -> None:
-        self.model, self.reference = model, reference
-        self._unperturbed = np.ones((len(participants), 1))
         cells = Cells(
             participants.points,
             participants.group,
             categorical_baseline=not model.structure.continuous_baseline,
         )
-        # Perturbed rows are interpolated, not integrated, so they need more nodes than a law.
-        self._at = cache(
-            lambda order: _AtOneOrder(model, reference, cells.collapse(2 * order, order + 1), order)
-        )
-        self._unperturbed_at: Callable[[int], Objective] = cache(
-            lambda order, at=self._at, ones=self._unperturbed: at(order).objective(ones, reference)
-        )
+
+        @cache
+        def at(order: int) -> _AtOneOrder:
+            # Perturbed rows are interpolated, not integrated, so they need more nodes than a law.
+            return _AtOneOrder(model, reference, cells.collapse(2 * order, order + 1), order)
+
+        @cache
+        def unperturbed_at(order: int) -> Objective:
+            return at(order).objective(np.ones((len(participants), 1)), reference)
+
+        self._at, self._unperturbed_at = at, unperturbed_at
         measured = participants.points.take(participants.has_marker & participants.has_baseline)
         self.ruler = Ruler(
             model.pooling.ruler_matrix(model.features(measured)),

@@ -43,10 +43,8 @@ class _AtOneOrder:
         lower, upper = np.clip(reference.marker_range(RANGE_SDS), *structure.marker_window)
         few = chebyshev.chebpts1(order + EXTRA_NODES)
         panels, (within, shares) = PANELS_PER_ORDER * order, legendre(3)
-        many, widths = (
-            (np.arange(panels)[:, None] + within).ravel() / panels,
-            np.tile(shares / panels, panels),
-        )
+        many = (np.arange(panels)[:, None] + within).ravel() / panels
+        widths = np.tile(shares / panels, panels)
         self._interpolation = chebyshev.chebvander(2 * many - 1, len(few) - 1) @ np.linalg.inv(
             chebyshev.chebvander(few, len(few) - 1)
         )

@@ -27,10 +27,8 @@ def summarise(
     trial: Trial, fit: Fit, batches: list[Estimates], scale: str | None = None
 ) -> results.Result:
     """`batches` holds the converged replicates, in order. `scale` overrides the request's."""
-    requested, converged = (
-        trial.analysis.inference.replicates,
-        sum(batch.count for batch in batches),
-    )
+    requested = trial.analysis.inference.replicates
+    converged = sum(batch.count for batch in batches)
     withheld = requested - converged > WITHHELD_FAILURES * requested
     summary = _Summary(
         trial,

@@ -57,10 +57,8 @@ def cases(steps: Steps, fitted: FittedModels) -> list[CaseCount]:
     """Each arm's cases in all, then by quartile of the vaccinees' markers."""
     members, participants = steps.sets.marker, steps.trial.participants
     markers, weights = members.points.marker, members.unperturbed()
-    distinct, quartiles = (
-        np.unique(markers),
-        np.unique(weighted_quantiles(markers, weights, [0.25, 0.5, 0.75])),
-    )
+    distinct = np.unique(markers)
+    quartiles = np.unique(weighted_quantiles(markers, weights, [0.25, 0.5, 0.75]))
     above = np.searchsorted(distinct, quartiles[quartiles < distinct[-1]], side="right")
     cuts = (distinct[above - 1] + distinct[above]) / 2
     edges = np.concatenate([[-np.inf], cuts, [np.inf]])

@@ -50,10 +50,8 @@ class MultinomialLikelihood:
         scores = scores.reshape(count, len(design), -1)
         hessian = (scores * totals.T[:, :, None]).transpose(0, 2, 1) @ scores - self._penalty
         within = (self._products.T @ expected).reshape(*design.shape[1:] * 2, classes, count)
-        blocks, each = (
-            hessian.reshape(count, -1, classes, design.shape[1], classes),
-            np.arange(classes),
-        )
+        blocks = hessian.reshape(count, -1, classes, design.shape[1], classes)
+        each = np.arange(classes)
         blocks[:, :, each, :, each] -= within.transpose(2, 3, 0, 1)
         return value, gradient, hessian
 

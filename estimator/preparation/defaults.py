@@ -85,10 +85,8 @@ def transformed(
 ) -> Floats:
     """Values that a request gives in the file's units, refused if they cannot be in those units."""
     transform = TRANSFORMS[assay.transform]
-    lower, upper = (
-        transform.limit(assay.limit),
-        transform.limit(getattr(assay, "upper_limit", None)),
-    )
+    lower = transform.limit(assay.limit)
+    upper = transform.limit(getattr(assay, "upper_limit", None))
     result = transform.forward(np.array(values, dtype=float))
     if lower is not None:
         result = np.where(np.isfinite(result), result, lower)

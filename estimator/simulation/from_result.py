@@ -35,10 +35,8 @@ def _merged(inherited: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any
 
 def _design(analysis: Analysis, result: Result) -> dict[str, Any]:
     groups = {(pattern.arm, pattern.event): pattern for pattern in result.sample.patterns}
-    marker, baseline = (
-        analysis.marker,
-        analysis.baseline if result.baseline_model is not None else None,
-    )
+    marker = analysis.marker
+    baseline = analysis.baseline if result.baseline_model is not None else None
     closeout = groups["placebo", False]
     design: dict[str, Any] = {
         "participants": max(result.sample.analysed, 100),

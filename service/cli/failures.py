@@ -20,10 +20,8 @@ def explain(error: Exception) -> tuple[list[str], int]:
     elif isinstance(error, ServiceError):
         faults = error.problem.get("errors") or [error.problem]
         refused = error.code != "unreachable" and error.problem.get("status", 500) < 429
-        lines, status = (
-            [f"{fault['code']}: {fault['detail']}" for fault in faults],
-            BAD_INPUT if refused else UNAVAILABLE,
-        )
+        lines = [f"{fault['code']}: {fault['detail']}" for fault in faults]
+        status = BAD_INPUT if refused else UNAVAILABLE
     elif isinstance(error, RefusalError):
         lines, status = [error.detail], UNAVAILABLE if error.status == 503 else BAD_INPUT
     elif isinstance(error, ValidationError):

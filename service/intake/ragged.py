@@ -23,10 +23,8 @@ class Mended:
 def mend(body: bytes, separator: str, names: list[str], lines_before: int) -> Mended:
     if _has_row_names(body, separator, len(names)):
         names = ["", *names]
-    width, named = (
-        len(names),
-        max(position for position, name in enumerate(names, 1) if name.strip()),
-    )
+    width = len(names)
+    named = max(position for position, name in enumerate(names, 1) if name.strip())
     out, lines, empty_rows = io.StringIO(), array("q"), 0
     writer = csv.writer(out, delimiter=separator, lineterminator="\n")
     short: list[tuple[int, int]] = []

@@ -41,10 +41,8 @@ def read_trial(table: Table, request: AnalysisRequest, most_levels: int) -> Tria
         for pointer in (MARKER, CLOSEOUT)
         if pointer in found
     }
-    marker, baseline = (
-        with_stated_limits(analysis.marker, list(markers.values()), findings),
-        analysis.baseline,
-    )
+    marker = with_stated_limits(analysis.marker, list(markers.values()), findings)
+    baseline = analysis.baseline
     series |= {pointer: read_assay(each, marker, findings) for pointer, each in markers.items()}
     if baseline and BASELINE in found:
         baselines = cells(found[BASELINE].labelled())

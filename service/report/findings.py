@@ -15,10 +15,8 @@ def compared(result: AnalysisResult) -> tuple[str, str]:
 
 def analysis_findings(result: AnalysisResult) -> list[str]:
     request, sample = result.provenance.request, result.sample
-    name, cases = (
-        CONTRAST_NAMES[request.contrast].lower(),
-        {p.arm: p.total for p in sample.patterns if p.event},
-    )
+    name = CONTRAST_NAMES[request.contrast].lower()
+    cases = {p.arm: p.total for p in sample.patterns if p.event}
     sentences = [
         f"Among {sample.analysed:,} participants, {cases['vaccine']:,} vaccinees and "
         f"{cases['placebo']:,} placebo recipients became cases. The overall {name} is "
@@ -57,11 +55,9 @@ def _with_interval(result: AnalysisResult, value: Scalar) -> str:
 
 
 def _curve_in_words(result: AnalysisResult, subgroup: str, curve: SubgroupCurves) -> str:
-    request, summary, markers = (
-        result.provenance.request,
-        curve.summary,
-        np.array(result.grid.marker),
-    )
+    request = result.provenance.request
+    summary = curve.summary
+    markers = np.array(result.grid.marker)
     who = "Over all participants" if subgroup == "marginal" else f"In the {subgroup} subgroup"
     low, high = summary.support or (np.inf, -np.inf)
     inside = [int(index) for index in np.argsort(markers) if low <= markers[index] <= high]

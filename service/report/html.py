@@ -67,11 +67,9 @@ def report(result: AnalysisResult | SimulationResult) -> bytes:
         "points": wording.spread_out(result.grid.marker, TABULATED_POINTS),
     }
     if isinstance(result, AnalysisResult):
-        page, context["findings"], context["methods"] = (
-            "analysis.html",
-            findings.analysis_findings(result),
-            methods(result),
-        )
+        page = "analysis.html"
+        context["findings"] = findings.analysis_findings(result)
+        context["methods"] = methods(result)
     else:
         page, context["findings"] = "simulation.html", findings.simulation_findings(result)
     return _TEMPLATES.get_template(page).render(context).encode()

@@ -18,10 +18,8 @@ Size = tuple[str, str, int, int, str]
 
 def check_request(request: Analysis | Study, settings: Settings) -> None:
     """What can be refused before the data are read."""
-    points, replicates = (
-        len(request.grid.values or ()) or request.grid.points or 0,
-        request.inference.replicates,
-    )
+    points = len(request.grid.values or ()) or request.grid.points or 0
+    replicates = request.inference.replicates
     sizes: list[Size] = [
         ("too_many_grid_points", "/grid", points, settings.max_grid_points, "grid points"),
         (

@@ -68,10 +68,8 @@ def test_a_wait_ends_with_its_time_or_with_the_job(cluster, dataset):
 
 def test_a_dataset_in_use_stays_and_a_result_outlives_its_dataset(cluster, dataset):
     client = cluster.client
-    finished, running = (
-        client.wait(client.submit(trials.REQUEST, dataset)),
-        under_way(cluster, dataset),
-    )
+    finished = client.wait(client.submit(trials.REQUEST, dataset))
+    running = under_way(cluster, dataset)
     with pytest.raises(ServiceError, match=running.id):
         client.delete_dataset(dataset)
     client.delete_job(running)

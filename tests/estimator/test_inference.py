@@ -103,10 +103,8 @@ def test_each_contrast_follows_from_the_two_risks(contrast, formula):
 
 
 def test_the_surface_is_the_risk_model_itself_and_meets_the_seronegative_curve(result):
-    beta, grid = (
-        {term: value.estimate for term, value in result.coefficients.items()},
-        np.array(result.grid.marker),
-    )
+    beta = {term: value.estimate for term, value in result.coefficients.items()}
+    grid = np.array(result.grid.marker)
     placebo = (
         beta["intercept"] + beta["marker"] * grid + beta["baseline"] * 2.5 + beta["stratum[3]"]
     )
@@ -123,10 +121,8 @@ def test_the_overall_effect_and_the_total_gain_against_direct_sums(result):
     assert result.overall.observed.estimate == pytest.approx(1 - rates[1] / rates[0])
 
     plain, shares = Plain(frame), frame["stratum"].value_counts(normalize=True).sort_index()
-    alpha, gamma = (
-        np.array(list(result.baseline_model.values())),
-        np.array(list(result.marker_model.values())),
-    )
+    alpha = np.array(list(result.baseline_model.values()))
+    gamma = np.array(list(result.marker_model.values()))
     beta = np.array([value.estimate for value in result.coefficients.values()])
     markers, widths = np.append(1, np.arange(1.005, 7, 0.01)), np.append(1, np.full(600, 0.01))
     mass, cases = np.zeros(len(markers)), np.zeros((2, len(markers)))

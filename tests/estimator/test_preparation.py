@@ -111,10 +111,8 @@ def test_incomplete_rows_are_dropped_and_counted_on_request():
 
 def test_a_reading_at_the_limit_is_detected_only_beside_lower_ones():
     titers = trials.trial(titer_step=0.5)
-    beside_lower, floored = (
-        prepared(titers),
-        prepared(titers.assign(**titers[["marker", "baseline", "closeout"]].clip(lower=1))),
-    )
+    beside_lower = prepared(titers)
+    floored = prepared(titers.assign(**titers[["marker", "baseline", "closeout"]].clip(lower=1)))
     assert (beside_lower.analysis.baseline.at_limit, floored.analysis.baseline.at_limit) == (
         "detected",
         "censored",
@@ -125,10 +123,8 @@ def test_a_reading_at_the_limit_is_detected_only_beside_lower_ones():
 
 def test_values_sort_as_numbers_or_by_code_point_and_breaks_group_them():
     frame = trials.trial()
-    numbers, words = (
-        frame["stratum"].map({1: "10", 2: "9", 3: "2.0", 4: "100"}),
-        frame["stratum"].map({1: "b", 2: "C", 3: "a", 4: "É"}),
-    )
+    numbers = frame["stratum"].map({1: "10", 2: "9", 3: "2.0", 4: "100"})
+    words = frame["stratum"].map({1: "b", 2: "C", 3: "a", 4: "É"})
     assert prepared(frame.assign(stratum=numbers)).structure.factors[0].values == [
         "2",
         "9",

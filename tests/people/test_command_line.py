@@ -125,10 +125,8 @@ def test_an_error_is_one_line_and_sets_the_exit_code(trial, url, flags, status, 
 
 
 def test_an_absent_service_and_a_bad_setting_are_one_line_too():
-    absent, bad = (
-        vecurve("jobs", url=f"http://127.0.0.1:{free_port()}"),
-        vecurve("migrate", lease_seconds="soon"),
-    )
+    absent = vecurve("jobs", url=f"http://127.0.0.1:{free_port()}")
+    bad = vecurve("migrate", lease_seconds="soon")
     assert (absent.returncode, bad.returncode) == (3, 2)
     assert bad.stderr.startswith("error: VECURVE_LEASE_SECONDS")
     assert absent.stderr.count("\n") == bad.stderr.count("\n") == 1

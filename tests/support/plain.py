@@ -100,10 +100,8 @@ class Plain:
         )
         mass = mass * _density(true_b, mean, sd)
         seen_b = np.maximum(true_b, 1)
-        centre, spread = (
-            self.x[level] @ gamma[:-2] + gamma[-2] * (true_b if self.latent else seen_b),
-            gamma[-1],
-        )
+        centre = self.x[level] @ gamma[:-2] + gamma[-2] * (true_b if self.latent else seen_b)
+        spread = gamma[-1]
         if not np.isnan(s):
             return np.full(len(mass), s), seen_b, mass * self._marker_term(s, centre, spread)
         values, widths = legendre(

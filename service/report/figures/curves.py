@@ -65,11 +65,9 @@ def efficacy(result: AnalysisResult) -> Figure:
 
 def difference(result: AnalysisResult) -> Figure:
     assert result.difference
-    panels, contrast, names = (
-        Panels(result, 1),
-        result.provenance.request.contrast,
-        compared(result),
-    )
+    panels = Panels(result, 1)
+    contrast = result.provenance.request.contrast
+    names = compared(result)
     ((axes, _),) = panels.each(["marginal"])
     supports = [result.curves[name].summary.support for name in names]
     shared = [max(s[0] for s in supports), min(s[1] for s in supports)] if all(supports) else []
@@ -133,10 +131,8 @@ def surface(result: AnalysisResult) -> Figure:
 
 def sensitivity(result: AnalysisResult) -> Figure:
     assert result.sensitivity
-    panels, fits = (
-        Panels(result, len(result.curves)),
-        sorted(result.sensitivity, key=lambda fit: fit.value),
-    )
+    panels = Panels(result, len(result.curves))
+    fits = sorted(result.sensitivity, key=lambda fit: fit.value)
     colours = mpl.colormaps["viridis"](np.linspace(0, 0.85, len(fits)))
     every = [curve for fit in fits for curve in (fit.curves or {}).values()]
     for (axes, first), (name, curve) in zip(

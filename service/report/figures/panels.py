@@ -58,10 +58,8 @@ class Panels:
             (solid,) = axes.plot(self._markers, along, color=colour, **style)
             low, high = axes.get_xlim()
             # Support that reaches the end of the grid leaves the last point whole.
-            left, right = (
-                (low if support[0] <= self._markers[0] else support[0]),
-                (high if support[1] >= self._markers[-1] else support[1]),
-            )
+            left = low if support[0] <= self._markers[0] else support[0]
+            right = high if support[1] >= self._markers[-1] else support[1]
             window = axes.axvspan(
                 np.clip(left, low, high), np.clip(right, low, high), visible=False
             )

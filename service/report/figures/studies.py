@@ -15,10 +15,8 @@ LARGEST_BIAS = 0.5
 def bias_and_coverage(result: SimulationResult) -> Figure:
     request, count = result.provenance.request, len(result.curves)
     figure, rows, columns = canvas.new_figure(count, 4.2, result.warnings)
-    axis, order = (
-        ReadingAxis(request.design.marker()),
-        np.argsort(result.grid.marker, kind="stable"),
-    )
+    axis = ReadingAxis(request.design.marker())
+    order = np.argsort(result.grid.marker, kind="stable")
     markers, level = axis.place(result.grid.marker)[order], request.inference.level
     biases = [
         numbers(values)
@@ -52,10 +50,8 @@ def bias_and_coverage(result: SimulationResult) -> Figure:
         below.axhline(level, color="black", linewidth=0.6)
         note = "No bands were computed"
         if curve.pointwise_coverage and curve.pointwise_coverage_mc_error:
-            rate, error = (
-                numbers(curve.pointwise_coverage)[order],
-                2 * numbers(curve.pointwise_coverage_mc_error)[order],
-            )
+            rate = numbers(curve.pointwise_coverage)[order]
+            error = 2 * numbers(curve.pointwise_coverage_mc_error)[order]
             below.fill_between(
                 markers, rate - error, rate + error, color=GREEN, alpha=0.2, linewidth=0
             )
