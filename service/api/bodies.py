@@ -1,6 +1,7 @@
 """Reads request bodies within their limits."""
 
 from collections.abc import AsyncGenerator
+from tempfile import SpooledTemporaryFile
 from typing import Any, TypeVar
 
 from fastapi import Request
@@ -17,6 +18,7 @@ from service.problems import LISTED_FAULTS
 
 Document = TypeVar("Document", bound=BaseModel)
 
+HELD_IN_MEMORY = 16_000_000
 MULTIPART_FRAMING = 16_384
 CODES = {"extra_forbidden": "unknown_field", "missing": "missing_field"}
 REMEDIES = {
@@ -44,7 +46,12 @@ async def _counted(
 
 
 async def read_bytes(request: Request, limit: int, remedy: str) -> bytes:
-    return b"".join([chunk async for chunk in _counted(request, limit, _too_large(limit, remedy))])
+    # Spooled, so that a body which turns out too large was never held in memory.
+    with SpooledTemporaryFile(HELD_IN_MEMORY) as spool:
+        async for chunk in _counted(request, limit, _too_large(limit, remedy)):
+            spool.write(chunk)
+        spool.seek(0)
+        return spool.read()
 
 
 async def read_upload(request: Request, limit: int) -> tuple[bytes, str | None]:
