@@ -39,7 +39,8 @@ class Estimates(Record):
         return int(self.coefficients.shape[-1])
 
     def take(self, kept: Flags) -> Self:
-        return type(self)(**{name: values[..., kept] for name, values in self})
+        # Unlike a mask, compress keeps the layout, on which the last digit of a sum depends.
+        return type(self)(**{name: values.compress(kept, axis=-1) for name, values in self})
 
 
 @dataclass(frozen=True)

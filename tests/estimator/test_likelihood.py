@@ -92,6 +92,8 @@ def test_each_average_matches_monte_carlo(marker, baseline):
 def steps_for(**model):
     marker = trials.REQUEST["marker"] | {"upper_limit": 2.6}
     frame = trials.trial(marker_upper_limit=2.6, marker_model={"intercept": 1.0})
+    # Too rare to count on: a marker above its limit beside a baseline below its own.
+    frame.loc[frame.query("marker == 2.6").index[:3], "baseline"] = 1.0
     return Steps(
         prepare(frame, Analysis.model_validate(trials.request(marker=marker, model=model)))
     )
