@@ -11,8 +11,8 @@ import numpy as np
 from scipy import special
 
 from estimator import simulate_trial
-from service.report.tables import to_csv
 from vecurve import Client, Dataset
+from vecurve.report.tables import to_csv
 
 SHARED = Path(__file__).parents[2] / "shared"
 REQUEST: dict[str, Any] = {

@@ -23,11 +23,11 @@ from benchmarks.measuring import (
     seconds,
     simulated_csv,
 )
-from service.intake.describe import describe
-from service.intake.files import read_table
-from service.intake.options import FileLimits, ReadOptions
+from estimator.trial.description import describe
 from service.runtime.private import private_service
 from vecurve import Client
+from vecurve.files.formats import read_table
+from vecurve.files.options import FileLimits, ReadOptions
 
 POLLERS, WAIT_SECONDS, PROBE_SECONDS = 200, 5, 12
 

@@ -24,10 +24,10 @@ from benchmarks.measuring import (
     unit_seconds,
 )
 from estimator import Analysis
-from estimator.fit import fit_trial
-from estimator.perturbation import batches, perturb
-from estimator.preparation.prepare import prepare
-from estimator.steps import Steps
+from estimator.principal.five_steps import Steps
+from estimator.principal.point_estimate import fit_trial
+from estimator.principal.preparation.prepare import prepare
+from estimator.principal.replicates import batches, perturb
 from service.runtime.private import private_service
 from vecurve import Client
 

@@ -3,9 +3,9 @@
 The names below are the public ones; the modules beneath are not.
 """
 
-from estimator.analysis import analyse
 from estimator.errors import EstimatorError, FitError, InvalidInputError
-from estimator.options import Analysis
+from estimator.principal.analysis import analyse
+from estimator.request import Analysis
 from estimator.results import Result
 from estimator.simulation.generate import simulate_trial
 

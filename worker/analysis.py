@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from estimator.fit import Fit, fit_trial
-from estimator.perturbation import batches, perturb
-from estimator.steps import Estimates, Steps
-from estimator.summary import summarise
-from estimator.trial import Trial
-from service.documents import AnalysisProvenance, AnalysisResult
+from estimator.principal.five_steps import Estimates, Steps
+from estimator.principal.point_estimate import Fit, fit_trial
+from estimator.principal.prepared_trial import Trial
+from estimator.principal.replicates import batches, perturb
+from estimator.principal.summary import summarise
 from service.store import work
 from service.store.models import Stage
 from service.store.packing import pack, unpack
+from vecurve.documents import AnalysisProvenance, AnalysisResult
 from worker.inputs import Inputs
 
 KEPT_JOBS = 4

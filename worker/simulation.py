@@ -2,10 +2,10 @@
 
 from estimator.simulation.performance import summarise_study
 from estimator.simulation.study import Plan, TrialOutcome, run_trial
-from service.documents import SimulationProvenance, SimulationResult
 from service.store import work
 from service.store.models import Stage
 from service.store.packing import unpack
+from vecurve.documents import SimulationProvenance, SimulationResult
 from worker.inputs import Inputs
 
 

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
-from estimator.arrays import Floats
+from estimator.numerics.arrays import Floats
 
 NEGLIGIBLE_LOG_DENSITY = 45.0
 ZOOMS = 3

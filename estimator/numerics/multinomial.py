@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from estimator.arrays import Floats, Integers
-from estimator.numerics.ladder import of_members
+from estimator.numerics.arrays import Floats, Integers
 from estimator.numerics.newton import Evaluation, Leash, Maximum, Ruler, maximise
 from estimator.numerics.normal import log_sum
+from estimator.numerics.rising_orders import of_members
 
 RIDGE = 1e-8
 """Keeps the maximum finite and unique under separation; too small to show in a probability."""

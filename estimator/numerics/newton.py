@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from estimator.arrays import Flags, Floats, Integers
+from estimator.numerics.arrays import Flags, Floats, Integers
 
 Evaluation = tuple[Floats, Floats, Floats]
 """Values (batch), gradients (parameters, batch) and Hessians (batch, parameters, parameters)."""

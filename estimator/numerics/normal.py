@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from estimator.arrays import Floats
+from estimator.numerics.arrays import Floats
 from estimator.numerics.gauss import discretise
 
 LOG_ROOT_TWO_PI = 0.5 * float(np.log(2 * np.pi))

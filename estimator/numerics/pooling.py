@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from estimator.arrays import Floats, Integers
+from estimator.numerics.arrays import Floats, Integers
 
 
 def summing_matrix(group: Integers, groups: int, factor: Floats | None = None) -> sparse.csc_array:

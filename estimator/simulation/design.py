@@ -7,15 +7,15 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from estimator import options
-from estimator.arrays import Floats
+from estimator import request as options
 from estimator.errors import name_values
 from estimator.frozen import Options
-from estimator.joint_law import JointLaw
-from estimator.parameters import baseline_names, law_from_names, marker_names
-from estimator.preparation.prepare import MOST_BASELINE_VALUES, MOST_LEVELS
-from estimator.structure import BaselineKind, Factor, Structure
-from estimator.transforms import TRANSFORMS
+from estimator.models.joint_law import JointLaw
+from estimator.models.parameter_names import baseline_names, law_from_names, marker_names
+from estimator.models.specification import BaselineKind, Factor, Structure
+from estimator.numerics.arrays import Floats
+from estimator.principal.preparation.prepare import MOST_BASELINE_VALUES, MOST_LEVELS
+from estimator.trial.transforms import TRANSFORMS
 
 Share = Annotated[float, Field(ge=0, le=1)]
 Terms = dict[options.Name, Annotated[float, Field(ge=-1e9, le=1e9)]]

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from estimator.options import Analysis
+from estimator.request import Analysis
 from estimator.results import Pattern, Result
 from estimator.simulation.design import PAPER
 from estimator.simulation.study import Study

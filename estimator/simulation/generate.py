@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from estimator.arrays import Flags, Floats, Integers
-from estimator.joint_law import JointLaw
-from estimator.options import Assay
-from estimator.points import DETECTED, Points
-from estimator.risk_model import RiskModel
+from estimator.models.joint_law import JointLaw
+from estimator.models.risk_model import RiskModel
+from estimator.numerics.arrays import Flags, Floats, Integers
+from estimator.request import Assay
 from estimator.simulation.design import Design, Measured
-from estimator.transforms import TRANSFORMS
+from estimator.trial.reading_pairs import DETECTED, Points
+from estimator.trial.transforms import TRANSFORMS
 
 
 def simulate_trial(design: Design | dict[str, Any] | None = None, seed: int = 0) -> pd.DataFrame:

@@ -7,9 +7,9 @@ import numpy as np
 from pydantic import Field
 from scipy import special
 
-from estimator.arrays import Flags, Floats
-from estimator.contrasts import CONTRASTS, IDENTITY
 from estimator.frozen import Record
+from estimator.models.contrasts import CONTRASTS, IDENTITY
+from estimator.numerics.arrays import Flags, Floats
 from estimator.results import GridValues, Interval, Notice, Number, Numbers
 from estimator.simulation.study import SCALES, Plan, ScaleName, TrialCurve, TrialOutcome
 

@@ -5,26 +5,26 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from estimator import options
-from estimator.arrays import Floats
-from estimator.contrasts import CONTRASTS
-from estimator.curves import Curves, FittedModels
+from estimator import request as options
 from estimator.errors import Fault, FitError, InvalidInputError
-from estimator.fit import fit_trial
 from estimator.frozen import Options, Record
-from estimator.numerics.ladder import ESTIMATE
-from estimator.perturbation import batches, perturb
-from estimator.preparation import defaults
-from estimator.preparation.columns import Findings, suggest
-from estimator.preparation.prepare import prepare
+from estimator.models.contrasts import CONTRASTS
+from estimator.models.risk_model import RiskModel
+from estimator.numerics.arrays import Floats
+from estimator.numerics.rising_orders import ESTIMATE
+from estimator.principal.five_steps import Estimates, Steps
+from estimator.principal.point_estimate import fit_trial
+from estimator.principal.preparation import defaults
+from estimator.principal.preparation.prepare import prepare
+from estimator.principal.prepared_trial import MARGINAL
+from estimator.principal.replicates import batches, perturb
+from estimator.principal.step4_curves import Curves, FittedModels
+from estimator.principal.summary import summarise
 from estimator.results import Curve, Numbers
-from estimator.risk_model import RiskModel
 from estimator.simulation.design import Design
 from estimator.simulation.generate import draw_trial, trial_generator
-from estimator.steps import Estimates, Steps
-from estimator.summary import summarise
-from estimator.transforms import TRANSFORMS
-from estimator.trial import MARGINAL
+from estimator.trial.findings import Findings, suggest
+from estimator.trial.transforms import TRANSFORMS
 
 ScaleName = Literal["log", "identity"]
 SCALES: tuple[ScaleName, ScaleName] = ("log", "identity")

@@ -5,10 +5,10 @@ from urllib.parse import urlsplit
 
 from starlette.datastructures import Headers
 
-from service.errors import RefusalError
 from service.store import keys
 from service.store.database import Database
 from service.store.models import NOBODY
+from vecurve.refusal import RefusalError
 
 
 def is_loopback(host: str | None) -> bool:

@@ -13,7 +13,7 @@ from service.api import datasets, jobs, operations, replies, results, submission
 from service.api.access import Access
 from service.api.context import Service
 from service.api.gate import Gate
-from service.documents import VERSION
+from vecurve.documents import VERSION
 
 DESCRIPTION = """Vaccine efficacy along an immune marker, overall and by baseline serostatus.
 

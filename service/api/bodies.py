@@ -11,10 +11,10 @@ from starlette.datastructures import UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 
 from estimator.errors import Fault, InvalidInputError
-from service.errors import RefusalError
-from service.intake.json_records import check_structure
-from service.intake.options import FileLimits
 from service.problems import LISTED_FAULTS
+from vecurve.files.json_records import check_structure
+from vecurve.files.options import FileLimits
+from vecurve.refusal import RefusalError
 
 Document = TypeVar("Document", bound=BaseModel)
 

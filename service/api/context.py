@@ -9,9 +9,9 @@ from fastapi import Depends, Request
 
 from service.api.waiting import Watcher
 from service.dispatcher import Dispatcher
-from service.intake.options import FileLimits
 from service.settings import Settings
 from service.store.database import Database
+from vecurve.files.options import FileLimits
 
 Outcome = TypeVar("Outcome")
 

@@ -8,9 +8,9 @@ from pydantic import Field
 from service.api import bodies, schemas
 from service.api.context import Context, Owner
 from service.api.replies import documented
-from service.intake.options import ReadOptions
 from service.store import datasets, models, owned
 from service.submission.datasets import read_dataset
+from vecurve.files.options import ReadOptions
 
 router = APIRouter(prefix="/v1/datasets", tags=["datasets"])
 

@@ -13,9 +13,9 @@ from redis import RedisError
 from service.api.context import Context, Service
 from service.api.replies import documented
 from service.api.schemas import Health
-from service.errors import RefusalError
 from service.store import schema, statistics
 from service.store.database import UNAVAILABLE
+from vecurve.refusal import RefusalError
 
 router = APIRouter(tags=["operations"], responses=documented(403))
 

@@ -10,10 +10,10 @@ from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
 
 from estimator.errors import Fault, InvalidInputError
-from service.errors import RefusalError
 from service.logs import log
 from service.problems import Problem
 from service.store.database import UNAVAILABLE
+from vecurve.refusal import RefusalError
 
 MEDIA_TYPE = "application/problem+json"
 HEADERS = {

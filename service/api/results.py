@@ -7,11 +7,11 @@ from fastapi import APIRouter, Query, Response
 
 from service.api.context import Context, Owner, Service
 from service.api.replies import documented
-from service.documents import AnalysisResult, SimulationResult
-from service.report import figures, html, tables
-from service.report.figures import FigureName, Format
 from service.store import jobs
 from service.store.models import Kind
+from vecurve.documents import AnalysisResult, SimulationResult
+from vecurve.report import figures, html, tables
+from vecurve.report.figures import FigureName, Format
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["results"], responses=documented(404, 409))
 

@@ -6,10 +6,10 @@ from typing import Any, Generic, Self, TypeVar
 from pydantic import BaseModel, ConfigDict, Field
 
 from estimator.results import Notice, Sample
-from service.documents import ANALYSIS_EXAMPLE, AnalysisRequest
-from service.intake.describe import Description
+from estimator.trial.description import Description
 from service.problems import Problem
 from service.store import models
+from vecurve.documents import ANALYSIS_EXAMPLE, AnalysisRequest
 
 Item = TypeVar("Item")
 

@@ -12,11 +12,11 @@ from service.api import bodies, schemas
 from service.api.context import Context, Owner, Service
 from service.api.jobs import RETRY_AFTER
 from service.api.replies import documented
-from service.documents import AnalysisRequest, SimulationRequest
 from service.logs import log
 from service.store import jobs
 from service.store.models import UNFINISHED
 from service.submission import analyses, simulations
+from vecurve.documents import AnalysisRequest, SimulationRequest
 
 router = APIRouter(prefix="/v1", tags=["submissions"])
 

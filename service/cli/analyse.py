@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from service.cli import session
-from service.errors import RefusalError
+from vecurve.refusal import RefusalError
 
 REQUIRED = {"arm": "--arm", "outcome": "--outcome", "marker": "--marker"}
 

@@ -11,8 +11,8 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from rich.table import Table
 
 from service.cli.failures import printable
-from service.wording import CONTRAST_NAMES, amount, effect, percent, rounded_p, spread_out
 from vecurve import Job
+from vecurve.report.wording import CONTRAST_NAMES, amount, effect, percent, rounded_p, spread_out
 
 Json = dict[str, Any]
 

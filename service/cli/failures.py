@@ -2,8 +2,8 @@
 
 from pydantic import ValidationError
 
-from service.errors import RefusalError
 from vecurve import JobError, ServiceError
+from vecurve.refusal import RefusalError
 
 JOB_FAILED, BAD_INPUT, UNAVAILABLE = 1, 2, 3
 

@@ -9,8 +9,8 @@ from typing import Annotated, Any
 
 import typer
 
-from service.errors import RefusalError
 from vecurve import Client, Job, JobError
+from vecurve.refusal import RefusalError
 
 Url = Annotated[
     str | None,

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from service.cli import session
-from service.errors import RefusalError
+from vecurve.refusal import RefusalError
 
 
 def simulate(
@@ -53,8 +53,8 @@ def simulate(
 
 def _write_trial(body: dict[str, Any], path: Path) -> None:
     from estimator import simulate_trial
-    from service.documents import SimulationRequest
-    from service.report.tables import to_csv
+    from vecurve.documents import SimulationRequest
+    from vecurve.report.tables import to_csv
 
     study = SimulationRequest.model_validate(body)
     path.write_bytes(to_csv(simulate_trial(study.design, study.inference.seed)))

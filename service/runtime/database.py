@@ -5,10 +5,10 @@ from contextlib import contextmanager
 
 from sqlalchemy import exc
 
-from service.errors import RefusalError
 from service.settings import Settings
 from service.store import schema
 from service.store.database import UNAVAILABLE, Database
+from vecurve.refusal import RefusalError
 
 
 @contextmanager

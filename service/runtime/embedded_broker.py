@@ -7,9 +7,9 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from service.errors import RefusalError
 from service.runtime.children import Child
 from service.settings import Settings
+from vecurve.refusal import RefusalError
 
 PREDECESSOR_SECONDS = 5
 

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-from service.errors import RefusalError
 from service.runtime.children import GRACE_SECONDS, stop
 from service.runtime.environment import python_module
 from service.runtime.tethered import tethered
+from vecurve.refusal import RefusalError
 
 SHARED_SETTINGS = ("VECURVE_DATABASE_URL", "VECURVE_REDIS_URL", "VECURVE_REQUIRE_KEY")
 

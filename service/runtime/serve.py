@@ -11,13 +11,13 @@ import uvicorn
 
 from service import logs
 from service.api.access import is_loopback
-from service.errors import RefusalError
 from service.runtime import environment
 from service.runtime.children import Child, Supervisor
 from service.runtime.database import opened
 from service.runtime.embedded_broker import embedded_broker
 from service.settings import Settings
 from service.store import keys
+from vecurve.refusal import RefusalError
 
 STOP_SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
 

@@ -3,9 +3,9 @@
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from service.errors import RefusalError
 from service.store import owned
 from service.store.models import UNFINISHED, Dataset, Job
+from vecurve.refusal import RefusalError
 
 
 def delete(session: Session, owner: str, dataset_id: str) -> None:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from service.errors import RefusalError
 from service.store import datasets, owned, work
 from service.store.models import UNFINISHED, Dataset, Job, JobFile, Kind, Status
+from vecurve.refusal import RefusalError
 
 
 @dataclass(frozen=True)

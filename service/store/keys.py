@@ -6,9 +6,9 @@ import secrets
 from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
-from service.errors import RefusalError
 from service.store.database import Now
 from service.store.models import NOBODY, ApiKey, Dataset, Job
+from vecurve.refusal import RefusalError
 
 LONGEST_NAME = 100
 

@@ -6,8 +6,8 @@ from typing import TypeVar
 from sqlalchemy import ColumnElement, select, tuple_
 from sqlalchemy.orm import Session
 
-from service.errors import RefusalError
 from service.store.models import Owned
+from vecurve.refusal import RefusalError
 
 Row = TypeVar("Row", bound=Owned)
 

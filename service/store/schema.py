@@ -9,8 +9,8 @@ from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy import func, select
 
-from service.errors import RefusalError
 from service.store.database import Database
+from vecurve.refusal import RefusalError
 
 MIGRATION_LOCK = 0x76656375
 

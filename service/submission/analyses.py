@@ -5,12 +5,9 @@ from dataclasses import dataclass
 from pydantic_core import to_json
 
 from estimator.errors import Fault, InvalidInputError
-from estimator.perturbation import batches
-from estimator.trial import Trial
-from service.documents import VERSION, AnalysisProvenance, AnalysisRequest
-from service.intake.files import read_table
-from service.intake.options import FileLimits, ReadOptions
-from service.intake.roles import read_trial
+from estimator.principal.prepared_trial import Trial
+from estimator.principal.replicates import batches
+from estimator.trial.roles import read_trial
 from service.settings import Settings
 from service.store import owned
 from service.store.database import Database
@@ -19,6 +16,9 @@ from service.store.models import Dataset, Kind
 from service.store.packing import pack
 from service.submission import sizes
 from service.submission.datasets import read_dataset
+from vecurve.documents import VERSION, AnalysisProvenance, AnalysisRequest
+from vecurve.files.formats import read_table
+from vecurve.files.options import FileLimits, ReadOptions
 
 
 @dataclass(frozen=True)
@@ -66,6 +66,6 @@ def check(
             "not both."
         )
         raise InvalidInputError([Fault(code="data_required", detail=detail, pointer="/dataset_id")])
-    trial = read_trial(table, request, settings.max_levels)
+    trial = read_trial(table, request.analysis(), settings.max_levels)
     sizes.check_trial(trial, settings)
     return Checked(trial, request.model_copy(update=dict(trial.analysis) | {"data": None}), dataset)

@@ -2,11 +2,11 @@
 
 import hashlib
 
-from service.intake.describe import describe
-from service.intake.files import read_table
-from service.intake.options import FileLimits, ReadOptions
-from service.intake.table import Table
+from estimator.trial.description import describe
+from estimator.trial.table import Table
 from service.store.models import Dataset, new_id
+from vecurve.files.formats import read_table
+from vecurve.files.options import FileLimits, ReadOptions
 
 LONGEST_NAME = 255
 

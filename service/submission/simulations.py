@@ -4,14 +4,14 @@ from typing import Any
 
 from estimator.simulation.from_result import study_like
 from estimator.simulation.study import Study, plan_study
-from service.documents import VERSION, AnalysisResult, SimulationProvenance, SimulationRequest
-from service.errors import RefusalError
 from service.settings import Settings
 from service.store import jobs
 from service.store.database import Database
 from service.store.models import Kind
 from service.store.packing import pack
 from service.submission import sizes
+from vecurve.documents import VERSION, AnalysisResult, SimulationProvenance, SimulationRequest
+from vecurve.refusal import RefusalError
 
 
 def new_job(

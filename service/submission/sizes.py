@@ -1,9 +1,9 @@
 """The limits on how much one job may ask for."""
 
 from estimator.errors import Fault, InvalidInputError
-from estimator.options import Analysis
+from estimator.principal.prepared_trial import Trial
+from estimator.request import Analysis
 from estimator.simulation.study import Study
-from estimator.trial import Trial
 from service.settings import Settings
 
 FIT_IN_REPLICATES = 100

@@ -6,12 +6,12 @@ import socket
 import pytest
 from sqlalchemy import text
 
-from service.errors import RefusalError
 from service.runtime.serve import check_exposure
 from service.settings import Settings
 from tests.support import trials
 from tests.support.cluster import Cluster
 from tests.support.processes import until, vecurve
+from vecurve.refusal import RefusalError
 
 LIMITS = {
     "max_upload_bytes": 100_000,

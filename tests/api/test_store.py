@@ -5,11 +5,11 @@ from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 from sqlalchemy import text
 
-from service.errors import RefusalError
 from service.settings import Settings
 from service.store import jobs, recovery, schema, work
 from service.store.database import Database
 from service.store.models import Base, Job, Kind
+from vecurve.refusal import RefusalError
 
 EXPIRED, LONG = -1, 1000
 

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from estimator import Analysis
-from estimator.fit import fit_trial
-from estimator.numerics.ladder import REPLICATE
-from estimator.perturbation import draw_weights, perturb
-from estimator.preparation.prepare import prepare
-from estimator.steps import Steps
+from estimator.numerics.rising_orders import REPLICATE
+from estimator.principal.five_steps import Steps
+from estimator.principal.point_estimate import fit_trial
+from estimator.principal.preparation.prepare import prepare
+from estimator.principal.replicates import draw_weights, perturb
 from tests.support import trials
 from tests.support.plain import Plain, maximum_near
 

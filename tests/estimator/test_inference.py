@@ -5,14 +5,14 @@ import pytest
 from scipy import special
 
 from estimator import Analysis, analyse
-from estimator.band_summary import summarise_band
-from estimator.bands import Perturbed
-from estimator.fit import fit_trial
-from estimator.perturbation import batches, perturb
-from estimator.preparation.prepare import prepare
+from estimator.inference.band_summary import summarise_band
+from estimator.inference.bands import Perturbed
+from estimator.principal.five_steps import Steps
+from estimator.principal.point_estimate import fit_trial
+from estimator.principal.preparation.prepare import prepare
+from estimator.principal.replicates import batches, perturb
+from estimator.principal.summary import summarise
 from estimator.results import Band, Curve
-from estimator.steps import Steps
-from estimator.summary import summarise
 from tests.support import trials
 from tests.support.plain import Plain
 

@@ -5,15 +5,15 @@ import pytest
 from scipy import integrate, special, stats
 
 from estimator import Analysis
-from estimator.censored_regression import swap_form
-from estimator.likelihood import Likelihood
-from estimator.marker_model import MarkerModel
-from estimator.points import DETECTED, MISSING, Points, censor
-from estimator.preparation.prepare import prepare
-from estimator.risk_model import RiskModel
+from estimator.models.censored_regression import swap_form
+from estimator.models.risk_model import RiskModel
+from estimator.principal.five_steps import Steps
+from estimator.principal.preparation.prepare import prepare
+from estimator.principal.prepared_trial import Participants
+from estimator.principal.step2_marker_model import MarkerModel
+from estimator.principal.step3_risk_likelihood import Likelihood
 from estimator.simulation.design import Design
-from estimator.steps import Steps
-from estimator.trial import Participants
+from estimator.trial.reading_pairs import DETECTED, MISSING, Points, censor
 from tests.support import trials
 from tests.support.plain import derivatives
 

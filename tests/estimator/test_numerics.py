@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 from scipy import integrate, special
 
-from estimator.collapse import Cells
-from estimator.links import LINKS
+from estimator.models.links import LINKS
 from estimator.numerics import normal
-from estimator.numerics.ladder import REPLICATE, largest_difference, refine
 from estimator.numerics.multinomial import MultinomialLikelihood, log_probabilities
 from estimator.numerics.newton import Ruler, maximise
-from estimator.points import DETECTED, Points
+from estimator.numerics.rising_orders import REPLICATE, largest_difference, refine
+from estimator.principal.averaging.collapsed_rows import Cells
+from estimator.trial.reading_pairs import DETECTED, Points
 
 PLANE = Ruler(np.eye(2), np.ones(2, dtype=bool))
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from estimator import Analysis, InvalidInputError, analyse
-from estimator.preparation.prepare import prepare
-from estimator.sampling_weights import WeightedSets
+from estimator.principal.preparation.prepare import prepare
+from estimator.trial.sampling_weights import WeightedSets
 from tests.support import trials
 
 

@@ -14,10 +14,10 @@ import pandas as pd
 import pyreadstat
 
 from estimator import simulate_trial
-from service.documents import AnalysisRequest
-from service.intake.files import read_table
-from service.intake.options import FileLimits, ReadOptions
-from service.intake.roles import read_trial
+from estimator.trial.roles import read_trial
+from vecurve.documents import AnalysisRequest
+from vecurve.files.formats import read_table
+from vecurve.files.options import FileLimits, ReadOptions
 
 LIMITS = FileLimits(size=200_000_000, rows=2_000_000, columns=5_000, json_depth=32)
 ASSAYS = ["base", "post", "closeout"]

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from estimator import Analysis
-from estimator.preparation.prepare import prepare
+from estimator.principal.preparation.prepare import prepare
 from tests.intake import forms
 from tests.intake.forms import Form
 

@@ -10,12 +10,12 @@ import pandas as pd
 import pytest
 
 from estimator import InvalidInputError
-from service.errors import RefusalError
-from service.intake.describe import describe
-from service.intake.files import read_table
-from service.intake.options import ReadOptions
+from estimator.trial.description import describe
 from tests.intake import forms
 from tests.intake.forms import LIMITS, Form
+from vecurve.files.formats import read_table
+from vecurve.files.options import ReadOptions
+from vecurve.refusal import RefusalError
 
 FRAME = forms.clean_trial().replace({"region": {"Asia, East": "Asia", "EU; other": "EU"}})
 CLEAN = forms.as_csv(FRAME)

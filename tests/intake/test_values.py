@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from estimator import InvalidInputError
-from service.intake.files import read_table
-from service.intake.options import ReadOptions
 from tests.intake import forms
 from tests.support.trials import codes
+from vecurve.files.formats import read_table
+from vecurve.files.options import ReadOptions
 
 FRAME = forms.clean_trial()
 MARKER, BASELINE = forms.REQUEST["marker"], forms.REQUEST["baseline"]

@@ -1,0 +1,1 @@
+"""Perturbation, bands and tests: the same for every question."""

@@ -1,0 +1,70 @@
+"""Pointwise intervals, simultaneous bands and supremum tests, from replicates of a curve."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from estimator.models.contrasts import IDENTITY, Scale
+from estimator.numerics.arrays import Floats
+from estimator.results import Band, Curve, Interval, TestOutcome
+
+CONSTANT_SD = 1e-12
+
+
+@dataclass(frozen=True)
+class Perturbed:
+    """A curve θ on its working scale: the estimate (grid) and its replicates (grid, replicate)."""
+
+    estimate: Floats
+    replicates: Floats | None
+    scale: Scale = IDENTITY
+
+    @cached_property
+    def sd(self) -> Floats:
+        if self.replicates is None:
+            return np.full_like(self.estimate, np.nan)
+        return np.asarray(self.replicates.std(axis=1, ddof=1))
+
+    def curve(self, level: float) -> Curve:
+        """θ ± z·sd, and θ ± Q·sd with Q the quantile of max |θ_r - θ| / sd."""
+        estimate = self.scale.report(self.estimate).tolist()
+        if self.replicates is None:
+            return Curve(estimate=estimate)
+        critical = float(
+            np.quantile(self._suprema(self.replicates - self.estimate[:, None]), level)
+        )
+        return Curve(
+            estimate=estimate,
+            pointwise=Interval(**self._limits(float(special.ndtri(0.5 + level / 2)))),
+            simultaneous=Band(**self._limits(critical), critical_value=critical),
+        )
+
+    def test(self, null: float) -> TestOutcome | None:
+        """That the reported curve equals `null` all along the grid."""
+        if self.replicates is None or not (self.sd > CONSTANT_SD).any():
+            return None
+        gap = self.estimate - self.scale.work(np.array(null))
+        statistic = float(self._suprema(gap[:, None])[0])
+        if not np.isfinite(statistic):
+            return None
+        as_extreme = (self._suprema(self.replicates - self.estimate[:, None]) >= statistic).sum()
+        return TestOutcome(
+            statistic=statistic, p_value=(1 + as_extreme) / (1 + self.replicates.shape[1])
+        )
+
+    def test_flat(self) -> TestOutcome | None:
+        """That the curve equals its own mean over the grid."""
+        if self.replicates is None:
+            return None
+        centred = self.replicates - self.replicates.mean(axis=0)
+        return Perturbed(self.estimate - self.estimate.mean(), centred).test(0.0)
+
+    def _suprema(self, deviations: Floats) -> Floats:
+        sd = np.where(self.sd <= CONSTANT_SD, np.inf, self.sd)
+        return np.asarray((np.abs(deviations) / sd[:, None]).max(axis=0))
+
+    def _limits(self, multiple: float) -> dict[str, list[float | None]]:
+        ends = self.scale.report(self.estimate + np.outer([-multiple, multiple], self.sd))
+        return {"lower": ends.min(axis=0).tolist(), "upper": ends.max(axis=0).tolist()}

@@ -1,0 +1,78 @@
+"""Accuracy by agreement: solve at rising orders of quadrature until two in a row agree."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimator.numerics.arrays import Flags, Floats, Integers
+
+ORDERS = (4, 6, 9, 13, 19, 28, 42, 63)
+WIDE_BATCH_ORDER = 9
+
+Solver = Callable[[int, Floats, Integers], tuple[Floats, Flags]]
+"""(order, start, members of the batch) → their solutions, and which of them converged."""
+Distance = Callable[[Floats, Floats], Floats]
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    agreement: float
+    """How near two orders must come. The higher one is kept, and is far nearer to the truth."""
+    newton: float
+    first_order: int = ORDERS[0]
+    last_order: int = ORDERS[-1]
+    patience: int = 3
+    """At how many orders a member may fail to converge before it is given up."""
+
+
+ESTIMATE = Accuracy(agreement=1e-5, newton=1e-6, first_order=6)
+REPLICATE = Accuracy(agreement=3e-4, newton=1e-3)
+GOOD_ENOUGH = 1e-3
+"""The disagreement that is tolerated between the two highest orders."""
+
+
+@dataclass(frozen=True)
+class Refined:
+    solution: Floats
+    gap: Floats
+    """The disagreement of the last two orders; infinite if either did not converge."""
+    order: Integers
+
+    @property
+    def converged(self) -> Flags:
+        return self.gap < GOOD_ENOUGH
+
+
+def refine(solve: Solver, start: Floats, distance: Distance, accuracy: Accuracy) -> Refined:
+    """Each member climbs for as long as it needs to, starting each order where the last ended."""
+    count = start.shape[-1]
+    solution, gap = start.copy(), np.full(count, np.inf)
+    solved, failures = np.zeros(count, dtype=bool), np.zeros(count, dtype=int)
+    reached, active = np.zeros(count, dtype=int), np.arange(count)
+    for order in (o for o in ORDERS if accuracy.first_order <= o <= accuracy.last_order):
+        # Nodes grow with the square of the order; narrower batches keep the memory level.
+        width = max(1, count * WIDE_BATCH_ORDER**2 // order**2)
+        for members in np.split(active, range(width, len(active), width)):
+            before = np.where(solved[members], solution[..., members], start[..., members])
+            after, converged = solve(order, before, members)
+            moved = np.nan_to_num(distance(before, after), nan=np.inf, posinf=np.inf)
+            gap[members] = np.where(solved[members] & converged, moved, np.inf)
+            solution[..., members], solved[members] = after, converged
+            failures[members] += ~converged
+        reached[active] = order
+        active = active[
+            (gap[active] >= accuracy.agreement) & (failures[active] < accuracy.patience)
+        ]
+        if not len(active):
+            break
+    return Refined(solution, gap, reached)
+
+
+def largest_difference(first: Floats, second: Floats) -> Floats:
+    return np.asarray(np.abs(first - second).reshape(-1, first.shape[-1]).max(axis=0))
+
+
+def of_members(values: Floats, members: Integers) -> Floats:
+    """The members' columns, without a copy while the whole batch is still at work."""
+    return values if len(members) == values.shape[-1] else values.take(members, axis=-1)

@@ -1,0 +1,137 @@
+"""Nodes for averaging over whatever was not measured.
+
+Each missing reading is replaced by its atoms and by the Gauss nodes of its own conditional law
+under the point estimate. A replicate keeps those nodes and weighs them by its own density.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from estimator.models.joint_law import JointLaw
+from estimator.numerics.arrays import Flags, Floats, Integers
+from estimator.numerics.gauss import discretise, gauss_rules
+from estimator.numerics.normal import log_sum
+from estimator.numerics.pooling import summing_matrix
+from estimator.trial.reading_pairs import BELOW, BETWEEN, DETECTED, MISSING, Points
+
+SEARCH_SDS = 60
+BLOCK = 512
+
+Placement = Callable[[Points, Floats | float, int], Points]
+
+
+@dataclass(frozen=True)
+class Nodes:
+    """∫ g·f over what point i lacks ≈ Σ g · f · exp(log_measure) over the nodes that i owns."""
+
+    points: Points
+    owner: Integers
+    log_measure: Floats
+
+    @classmethod
+    def concatenate(cls, parts: Sequence["Nodes"]) -> "Nodes":
+        return cls(
+            Points.concatenate([part.points for part in parts]),
+            np.concatenate([part.owner for part in parts]),
+            np.concatenate([part.log_measure for part in parts]),
+        )
+
+    def take(self, index: Integers | Flags) -> "Nodes":
+        return Nodes(self.points.take(index), self.owner[index], self.log_measure[index])
+
+    def placed(self, place: Placement, value: float, state: int) -> "Nodes":
+        return replace(self, points=place(self.points, value, state))
+
+
+class Rule:
+    """Nodes, ready to be weighed under any law near the one that placed them."""
+
+    def __init__(self, nodes: Nodes, reference: JointLaw) -> None:
+        log_weight = nodes.log_measure + reference.log_density(nodes.points)[:, 0]
+        nodes = nodes.take(np.lexsort((-log_weight, nodes.owner)))
+        self.points, self.owner = nodes.points, nodes.owner
+        self._log_measure = nodes.log_measure[:, None]
+        self._heaviest = np.flatnonzero(np.diff(self.owner, prepend=-1))
+        self.total = summing_matrix(self.owner, len(self._heaviest))
+
+    def weigh(self, law: JointLaw) -> tuple[Floats, Floats]:
+        """The nodes' weights, which sum to 1 for each owner, and each owner's log density."""
+        weights = law.log_density(self.points) + self._log_measure
+        anchor = weights[self._heaviest]
+        weights -= anchor.take(self.owner, axis=0)
+        np.exp(weights, out=weights)
+        totals = self.total @ weights
+        weights /= totals.take(self.owner, axis=0)
+        return weights, np.log(totals) + anchor
+
+
+def cover(law: JointLaw, points: Points, order: int) -> Nodes:
+    """Nodes over the missing readings of each point, under a single law.
+
+    The marker is split at its limits first, so that no integrand has a kink.
+    """
+    nodes = Nodes(points, np.arange(len(points)), np.zeros(len(points)))
+    return _fill_marker(law, _fill_baseline(law, _split_marker(law, nodes), order), order)
+
+
+def _split_marker(law: JointLaw, nodes: Nodes) -> Nodes:
+    missing = nodes.points.marker_state == MISSING
+    parts = [
+        nodes.take(missing).placed(Points.with_marker, value, state)
+        for value, state in [*law.structure.marker_atoms, (0.0, BETWEEN)]
+    ]
+    return Nodes.concatenate([nodes.take(~missing), *parts])
+
+
+def _fill_baseline(law: JointLaw, nodes: Nodes, order: int) -> Nodes:
+    structure, missing = law.structure, nodes.points.baseline_state == MISSING
+    parts, lacking = [nodes.take(~missing)], nodes.take(missing)
+    if not structure.continuous_baseline:
+        categories = range(len(structure.baseline_values))
+        parts += [lacking.placed(Points.with_baseline, code, DETECTED) for code in categories]
+        return Nodes.concatenate(parts)
+    mean, reach = law.baseline_mean[lacking.points.level, 0], SEARCH_SDS * law.baseline_sd[0]
+    lower = mean - reach
+    if structure.baseline_limit is not None:
+        parts.append(lacking.placed(Points.with_baseline, structure.baseline_limit, BELOW))
+        lower = np.maximum(lower, structure.baseline_limit)
+    window = lower, np.maximum(mean, lower) + reach
+    return Nodes.concatenate(
+        parts + _gauss_nodes(law, lacking, Points.with_baseline, window, order)
+    )
+
+
+def _fill_marker(law: JointLaw, nodes: Nodes, order: int) -> Nodes:
+    between = nodes.points.marker_state == BETWEEN
+    lacking, limits = nodes.take(between), law.structure.marker_window
+    centre = np.clip(law.marker_mean(lacking.points.level, lacking.points.baseline)[:, 0], *limits)
+    lowest, highest = law.marker_range(SEARCH_SDS)
+    reach = (highest - lowest) / 2
+    window = np.clip(centre - reach, *limits), np.clip(centre + reach, *limits)
+    filled = _gauss_nodes(law, lacking, Points.with_marker, window, order)
+    return Nodes.concatenate([nodes.take(~between), *filled])
+
+
+def _gauss_nodes(
+    law: JointLaw, lacking: Nodes, place: Placement, window: tuple[Floats, Floats], order: int
+) -> list[Nodes]:
+    parts = []
+    for first in range(0, len(lacking.owner), BLOCK):
+        rows = np.arange(first, min(first + BLOCK, len(lacking.owner)))
+
+        def log_density(values: Floats, rows: Integers = rows) -> Floats:
+            points = lacking.points.take(np.repeat(rows, values.shape[1]))
+            return law.log_density(place(points, values.ravel(), DETECTED)).reshape(values.shape)
+
+        points, log_masses = discretise(
+            log_density, window[0][rows], window[1][rows], 40 + 4 * order
+        )
+        log_total = log_sum(log_masses, axis=1)[:, None]
+        nodes, weights = gauss_rules(points, np.exp(log_masses - log_total), order)
+        log_measure = np.log(np.maximum(weights, 1e-300)) + log_total - log_density(nodes)
+        spread = lacking.take(np.repeat(rows, order))
+        placed = place(spread.points, nodes.ravel(), DETECTED)
+        parts.append(Nodes(placed, spread.owner, spread.log_measure + log_measure.ravel()))
+    return parts

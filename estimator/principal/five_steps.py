@@ -1,0 +1,167 @@
+"""The five steps of the estimator, set up for one trial."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from estimator.frozen import Record
+from estimator.models.joint_law import JointLaw
+from estimator.models.risk_model import RiskModel
+from estimator.numerics.arrays import Flags, Floats
+from estimator.numerics.pooling import summing_matrix
+from estimator.numerics.rising_orders import ESTIMATE, ORDERS, REPLICATE, Accuracy
+from estimator.principal.checks.identification import nuisance_not_identified
+from estimator.principal.overall_effect import Overall
+from estimator.principal.prepared_trial import MARGINAL, Trial
+from estimator.principal.step1_baseline_model import baseline_model
+from estimator.principal.step2_marker_model import MarkerModel
+from estimator.principal.step3_risk_likelihood import Likelihood
+from estimator.principal.step4_curves import Curves, FittedModels
+from estimator.principal.step4_mixing import MultinomialMixing
+from estimator.trial.sampling_weights import WeightedSets
+
+
+class Estimates(Record):
+    """Everything that gets an interval, with one column for each fit. Risks are log risks."""
+
+    coefficients: Floats
+    curves: Floats
+    """(curve, arm, grid, fit)."""
+    surface: Floats
+    """(baseline, arm, grid, fit)."""
+    attack_rates: Floats
+    overall_risks: Floats
+    total_gain: Floats
+
+    @property
+    def count(self) -> int:
+        return int(self.coefficients.shape[-1])
+
+    def take(self, kept: Flags) -> Self:
+        # Unlike a mask, compress keeps the layout, on which the last digit of a sum depends.
+        return type(self)(**{name: values.compress(kept, axis=-1) for name, values in self})
+
+
+@dataclass(frozen=True)
+class Nuisance:
+    """Steps 1 and 2, and the mixing over levels: all that does not involve the risk model."""
+
+    law: JointLaw
+    mixing: dict[str, Floats]
+    counts: Floats
+    """(arm, outcome, level, fit): sums of perturbation weights."""
+    converged: dict[str, Flags]
+
+
+class Steps:
+    """Fits steps 1 and 2 at once, since the quadrature of the later steps is placed by them.
+
+    Raises `FitError` if they have no maximum.
+    """
+
+    @np.errstate(all="ignore")
+    def __init__(self, trial: Trial) -> None:
+        analysis, structure, participants = trial.analysis, trial.structure, trial.participants
+        self.trial, self._latent = trial, analysis.model.marker_model == "latent"
+        self.sets = sets = WeightedSets.of(
+            participants, weight_baseline=analysis.sampling.weight_baseline
+        )
+        self._baseline = baseline_model(structure, sets.baseline.points)
+        self._marker = MarkerModel(structure, sets.both.points, latent=self._latent)
+        subgroup, levels = structure.subgroup_of(sets.both.points), len(structure.levels)
+        self.subgroup_rows = {
+            name: np.flatnonzero(subgroup == structure.subgroups.index(name))
+            for name in trial.curves[1:]
+        }
+        self._mixing: dict[str, MultinomialMixing] = {}
+        if analysis.model.mixing == "multinomial" and levels > 1:
+            self._mixing = {MARGINAL: MultinomialMixing(sets.marker.points, levels)} | {
+                name: MultinomialMixing(sets.both.points.take(rows), levels)
+                for name, rows in self.subgroup_rows.items()
+            }
+        self._counting = summing_matrix(
+            participants.group * levels + participants.points.level, 4 * levels
+        )
+
+        start = JointLaw(structure, self._baseline.start, self._marker.start, self._latent)
+        mixing = {name: model.start for name, model in self._mixing.items()}
+        self.nuisance = self._fit(np.ones((len(participants), 1)), start, mixing, ESTIMATE)
+        for step, converged in self.nuisance.converged.items():
+            if not converged.all():
+                raise nuisance_not_identified(step, trial, sets)
+
+        self.model, law = RiskModel(structure, analysis.model.link), self.nuisance.law
+        self.likelihood = Likelihood(self.model, participants, law, list(analysis.model.fixed))
+        self.curves = Curves(self.model, law, trial.grid, trial.curves)
+        self.overall = Overall(self.model, law)
+
+    @np.errstate(all="ignore")
+    def warm_up(self) -> None:
+        """Builds the rules that nearly every batch of replicates needs. It changes no result."""
+        coefficients = np.zeros((len(self.model.terms), 1))
+        for order in ORDERS[:3]:
+            self.likelihood.evaluate(order, coefficients)
+        self.estimates(self.nuisance, coefficients, REPLICATE)
+
+    def refit_nuisance(self, perturbation: Floats, accuracy: Accuracy) -> Nuisance:
+        return self._fit(perturbation, self.nuisance.law, self.nuisance.mixing, accuracy)
+
+    def fitted(self, nuisance: Nuisance, coefficients: Floats) -> FittedModels:
+        def mixing(curve: str, markers: Floats) -> Floats:
+            return self._mixing[curve].log_probability(markers, nuisance.mixing[curve])
+
+        sizes = nuisance.counts.sum(axis=(0, 1))
+        log_shares = np.log(sizes / sizes.sum(axis=0))
+        return FittedModels(
+            nuisance.law, coefficients, log_shares, mixing if self._mixing else None
+        )
+
+    def estimates(
+        self, nuisance: Nuisance, coefficients: Floats, accuracy: Accuracy
+    ) -> tuple[Estimates, Flags]:
+        """Steps 4 and 5, and where their integrals converged."""
+        fitted, counts = self.fitted(nuisance, coefficients), nuisance.counts.sum(axis=2)
+        curves = self.curves.by_subgroup(fitted, accuracy)
+        overall_risks, total_gain = self.overall(fitted, accuracy)
+        estimates = Estimates(
+            coefficients=coefficients,
+            curves=curves.solution,
+            surface=self.curves.surface(fitted, self.trial.surface),
+            attack_rates=np.log(counts[:, 1] / counts.sum(axis=1)),
+            overall_risks=overall_risks,
+            total_gain=total_gain,
+        )
+        return estimates, curves.converged
+
+    def _fit(
+        self,
+        perturbation: Floats,
+        start: JointLaw,
+        mixing_start: dict[str, Floats],
+        accuracy: Accuracy,
+    ) -> Nuisance:
+        count, sets, converged = perturbation.shape[1], self.sets, {}
+
+        def each(parameters: Floats) -> Floats:
+            return np.repeat(parameters, count, axis=1)
+
+        baseline, converged["baseline"] = self._baseline.fit(
+            sets.baseline.weights(perturbation), each(start.baseline), accuracy.newton / 10
+        )
+        both = sets.both.weights(perturbation)
+        marker, converged["marker"] = self._marker.fit(both, baseline, each(start.marker), accuracy)
+        mixing = {}
+        for name, model in self._mixing.items():
+            weights = (
+                sets.marker.weights(perturbation)
+                if name == MARGINAL
+                else both[self.subgroup_rows[name]]
+            )
+            mixing[name], converged[f"mixing of the {name} curve"] = model.fit(
+                weights, each(mixing_start[name]), accuracy
+            )
+        law = JointLaw(self.trial.structure, baseline, marker, self._latent)
+        return Nuisance(
+            law, mixing, (self._counting @ perturbation).reshape(2, 2, -1, count), converged
+        )

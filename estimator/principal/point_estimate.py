@@ -1,0 +1,185 @@
+"""The point estimate, with the checks on it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from estimator.errors import FitError
+from estimator.frozen import Record
+from estimator.models.contrasts import CONTRASTS
+from estimator.models.parameter_names import named_baseline_model, named_marker_model
+from estimator.numerics.arrays import Floats
+from estimator.numerics.rising_orders import ESTIMATE, ORDERS, REPLICATE
+from estimator.principal import profile_likelihood as profile
+from estimator.principal.checks import distributions, identification, risks, subsamples
+from estimator.principal.five_steps import Estimates, Steps
+from estimator.principal.sensitivity import sensitivity_fits
+from estimator.results import Diagnostics, Level, Notice, Number, Numbers, SensitivityFit
+
+
+class Fit(Record):
+    estimates: Estimates
+    first_order: int
+    """The lowest order of quadrature at which a replicate of step 3 is worth starting."""
+    log_likelihood: float
+    baseline_model: dict[str, Number] | None
+    marker_model: dict[str, Number]
+    levels: list[Level]
+    support: dict[str, list[float]]
+    surface_by_level: list[dict[str, Numbers]]
+    sensitivity: list[SensitivityFit] | None
+    diagnostics: Diagnostics
+    warnings: list[Notice]
+
+
+@dataclass(frozen=True)
+class _Search:
+    maxima: profile.Maxima
+    covariance: Floats | None
+    """None if the risk model is not identified."""
+    marker_profile: profile.Profile | None
+    near: Floats
+    """The estimate, or a sober start if there is none."""
+
+
+@np.errstate(all="ignore")
+def fit_trial(steps: Steps) -> Fit:
+    """Raises `FitError`, carrying the checks that fired, if the data cannot settle the curves."""
+    trial, analysis = steps.trial, steps.trial.analysis
+    checked, warnings = distributions.check(steps)
+    search = _search(steps)
+    sensitivity = _sensitivity(steps, search)
+    marker, described = steps.model.terms.index("marker"), None
+    if search.marker_profile is not None:
+        described = profile.describe(
+            search.marker_profile, search.maxima, "marker", analysis.inference.level
+        )
+
+    def failure(error: FitError) -> FitError:
+        error.warnings, error.sensitivity = [*warnings, *trial.warnings], sensitivity
+        return error
+
+    if described and search.maxima.finite.any():
+        warnings += risks.multiple_maxima(described)
+    if search.covariance is None:
+        raise failure(identification.risk_not_identified(trial))
+    index = float(np.sqrt(search.covariance[marker, marker])) / _unit(steps, "marker")
+    warnings += identification.weak_identification(index, steps.model.link.weak_identification)
+
+    fitted, support = steps.fitted(steps.nuisance, search.near), subsamples.support(steps)
+    fold_range = risks.fold_range(steps, fitted, support)
+    warnings += risks.degenerate_fit(fold_range)
+    estimates, converged = steps.estimates(steps.nuisance, search.near, ESTIMATE)
+    if not converged.all():
+        detail = (
+            "The fitted risks are too steep to average reliably. Narrow grid, or hold a slope in "
+            "model.fixed."
+        )
+        raise failure(FitError("not_converged", detail))
+
+    structure, contrast = trial.structure, CONTRASTS[analysis.contrast]
+    by_level = [
+        np.log(steps.curves.at_baseline(fitted, baseline).risk[..., 0])
+        for baseline in trial.surface
+    ]
+    return Fit(
+        estimates=estimates,
+        first_order=_first_order(steps, search.near),
+        log_likelihood=search.maxima.log_likelihood[0],
+        baseline_model=named_baseline_model(fitted.law),
+        marker_model=named_marker_model(fitted.law),
+        levels=[
+            Level(covariates=values, share=share)
+            for values, share in zip(
+                structure.level_values, np.exp(fitted.log_shares[:, 0]), strict=True
+            )
+        ],
+        support=subsamples.in_file_units(steps, support),
+        surface_by_level=[
+            dict(zip(structure.level_names, contrast.value(log_risks).T.tolist(), strict=True))
+            for log_risks in by_level
+        ],
+        sensitivity=sensitivity,
+        diagnostics=Diagnostics(
+            identification=index if described else None,
+            profile=described,
+            distributions=checked,
+            cases=risks.cases(steps, fitted),
+            weights=subsamples.weights(steps),
+            markers=subsamples.histograms(steps),
+            risk_fold_range=fold_range,
+        ),
+        warnings=warnings,
+    )
+
+
+def _search(steps: Steps) -> _Search:
+    """Climbs from a neutral start, and from every peak of the marker slope's profile."""
+    likelihood, marker = steps.likelihood, steps.model.terms.index("marker")
+    near = _neutral_start(steps)
+    rough, _ = likelihood.maximise(near, likelihood.ruler, profile.SCAN)
+    anchor = rough.solution if np.isfinite(rough.gap[0]) else near
+    starts, scanned, unit = anchor, None, _unit(steps, "marker")
+    if likelihood.ruler.free[marker]:
+        scanned = profile.scan(likelihood, marker, anchor, unit)
+        starts = np.hstack([anchor, scanned.coefficients[:, scanned.peaks()]])
+    maxima = profile.climb(likelihood, starts)
+    best = maxima.coefficients[:, :1]
+    covariance = (
+        identification.covariance(likelihood, best, int(maxima.order[0]))
+        if maxima.finite[0]
+        else None
+    )
+    if covariance is None:
+        return _Search(maxima, None, scanned, near)
+    if scanned is not None:
+        scanned = profile.refined_near(
+            likelihood, scanned, best, float(np.sqrt(covariance[marker, marker])), unit
+        )
+    return _Search(maxima, covariance, scanned, best)
+
+
+def _neutral_start(steps: Steps) -> Floats:
+    """Each arm's attack rate for everyone in it, as nearly as the fixed terms allow."""
+    counts, terms = steps.nuisance.counts.sum(axis=(2, 3)), steps.model.terms
+    placebo, vaccine = steps.model.link.predictor(counts[:, 1] / counts.sum(axis=1))
+    flat = np.zeros((len(terms), 1))
+    flat[:2, 0] = placebo, vaccine - placebo
+    fixed = np.array([[steps.trial.analysis.model.fixed.get(term, 0.0)] for term in terms])
+    return steps.likelihood.ruler.nearest(flat, fixed)
+
+
+def _unit(steps: Steps, term: str) -> float:
+    """The coefficient that moves the predictor by 1 for each SD of what the term multiplies."""
+    if term in ("marker", "arm:marker"):
+        members, values = steps.sets.marker, steps.sets.marker.points.marker
+    elif term in ("baseline", "arm:baseline"):
+        members, values = steps.sets.baseline, steps.sets.baseline.points.baseline
+    else:
+        return 1.0
+    return float(np.cov(values, aweights=members.unperturbed(), ddof=0) ** -0.5)
+
+
+def _sensitivity(steps: Steps, search: _Search) -> list[SensitivityFit] | None:
+    wanted = steps.trial.analysis.sensitivity
+    if wanted is None:
+        return None
+    scanned = search.marker_profile if wanted.term == "marker" else None
+    if scanned is None:
+        term, unit = steps.model.terms.index(wanted.term), _unit(steps, wanted.term)
+        scanned = profile.scan(steps.likelihood, term, search.near, unit)
+        if len(peaks := scanned.peaks()):
+            peak = scanned.coefficients[:, [peaks[scanned.log_likelihood[peaks].argmax()]]]
+            scanned = profile.refined_near(steps.likelihood, scanned, peak, unit / 10, unit)
+    return sensitivity_fits(steps, wanted, scanned)
+
+
+def _first_order(steps: Steps, estimate: Floats) -> int:
+    """A rule so coarse that it moves the estimate could send a replicate to another maximum."""
+    likelihood = steps.likelihood
+    for order in ORDERS[:-2]:
+        accuracy = replace(REPLICATE, first_order=order, last_order=order)
+        coarse, _ = likelihood.maximise(estimate, likelihood.ruler, accuracy)
+        if likelihood.ruler.length(coarse.solution - estimate)[0] < REPLICATE.agreement / 2:
+            return order
+    return ORDERS[-2]

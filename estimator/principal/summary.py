@@ -1,0 +1,212 @@
+"""Puts the point estimate and its replicates together into the result."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import special
+
+from estimator import results
+from estimator.inference.band_summary import summarise_band
+from estimator.inference.bands import Perturbed
+from estimator.models.contrasts import CONTRASTS, IDENTITY, Scale, working_risk
+from estimator.numerics.arrays import Floats
+from estimator.principal.five_steps import Estimates
+from estimator.principal.point_estimate import Fit
+from estimator.principal.prepared_trial import MARGINAL, Trial, compared_subgroups
+from estimator.results import Notice
+from estimator.trial.transforms import TRANSFORMS
+
+WARNED_FAILURES = 0.02
+WITHHELD_FAILURES = 0.20
+
+Quantity = Callable[[Estimates], tuple[Floats, Scale]]
+
+
+@np.errstate(all="ignore")
+def summarise(
+    trial: Trial, fit: Fit, batches: list[Estimates], scale: str | None = None
+) -> results.Result:
+    """`batches` holds the converged replicates, in order. `scale` overrides the request's."""
+    requested = trial.analysis.inference.replicates
+    converged = sum(batch.count for batch in batches)
+    withheld = requested - converged > WITHHELD_FAILURES * requested
+    summary = _Summary(
+        trial,
+        fit,
+        batches if requested and not withheld else [],
+        scale or trial.analysis.inference.scale,
+    )
+    structure, difference = trial.structure, summary.difference()
+    tests = summary.curve_tests()
+    if difference is not None:
+        tests = {"serostatus": difference.test(0.0)} | tests
+    return results.Result(
+        sample=trial.sample,
+        warnings=[
+            *fit.warnings,
+            *_failure_warnings(requested, converged, withheld=withheld),
+            *trial.warnings,
+        ],
+        log_likelihood=fit.log_likelihood,
+        coefficients=summary.coefficients(),
+        baseline_model=fit.baseline_model,
+        marker_model=fit.marker_model,
+        levels=fit.levels,
+        baseline_values=structure.baseline_values
+        if structure.baseline_kind == "categorical"
+        else None,
+        grid=summary.grid,
+        curves={name: summary.subgroup(index) for index, name in enumerate(trial.curves)},
+        difference=difference.curve(trial.analysis.inference.level) if difference else None,
+        tests=tests,
+        overall=summary.overall(),
+        surface=summary.surface(),
+        sensitivity=fit.sensitivity,
+        diagnostics=fit.diagnostics,
+        replicates=results.ReplicateCount(requested=requested, converged=converged),
+    )
+
+
+def _failure_warnings(requested: int, converged: int, *, withheld: bool) -> list[Notice]:
+    failed = requested - converged
+    seen = f"{failed:,} of {requested:,} replicates had no maximum"
+    remedy = (
+        "That is a sign of too little information: hold a term in model.fixed, or use fewer "
+        "covariates."
+    )
+    notices = []
+    if withheld:
+        message = f"{seen}, so no interval, band or test is given. {remedy}"
+        notices.append(Notice(code="bands_withheld", message=message))
+    if failed > WARNED_FAILURES * requested:
+        message = (
+            f"{seen}. They are the extreme ones, so bands without them are too narrow. {remedy}"
+        )
+        notices.append(Notice(code="replicates_failed", message=message))
+    return notices
+
+
+class _Summary:
+    def __init__(self, trial: Trial, fit: Fit, batches: list[Estimates], scale: str) -> None:
+        self._trial, self._fit, self._batches = trial, fit, batches
+        self._analysis = analysis = trial.analysis
+        self._contrast, self._level = CONTRASTS[analysis.contrast], analysis.inference.level
+        self._scale = scale
+        markers = analysis.grid.values or TRANSFORMS[analysis.marker.transform].to_file_units(
+            trial.grid
+        )
+        self.grid = results.GridValues(marker=markers, transformed=trial.grid.tolist())
+
+    def subgroup(self, index: int) -> results.SubgroupCurves:
+        def risk(arm: int) -> results.Curve:
+            return self._curve(lambda fits: working_risk(fits.curves[index, arm], self._scale))
+
+        curve = self._contrast_of(index).curve(self._level)
+        efficacy = self._curve(
+            lambda fits: CONTRASTS["ve"].working(fits.curves[index], self._scale)
+        )
+        support = self._fit.support[self._trial.curves[index]]
+        summary = summarise_band(
+            curve,
+            self._contrast.no_effect,
+            efficacy,
+            self.grid.marker,
+            self._analysis.targets,
+            support,
+        )
+        return results.SubgroupCurves(
+            **dict(curve), risk_placebo=risk(0), risk_vaccine=risk(1), summary=summary
+        )
+
+    def difference(self) -> Perturbed | None:
+        compared = compared_subgroups(self._trial.structure, self._trial.curves)
+        if compared is None:
+            return None
+        first, second = (self._trial.curves.index(name) for name in compared)
+        value = self._contrast.value
+        return self._perturbed(
+            lambda fits: (value(fits.curves[first]) - value(fits.curves[second]), IDENTITY)
+        )
+
+    def curve_tests(self) -> dict[str, results.TestOutcome | None]:
+        tests, constant = {}, self._analysis.tests.constant
+        for index, name in enumerate(self._trial.curves):
+            perturbed, suffix = self._contrast_of(index), "" if name == MARGINAL else f":{name}"
+            tests[f"flat{suffix}"] = perturbed.test_flat()
+            tests[f"constant{suffix}"] = perturbed.test(
+                self._contrast.no_effect if constant is None else constant
+            )
+        return tests
+
+    def coefficients(self) -> dict[str, results.Coefficient]:
+        perturbed = self._perturbed(lambda fits: (fits.coefficients, IDENTITY))
+        z, coefficients = special.ndtri(0.5 + self._level / 2), {}
+        for term, estimate, sd in zip(
+            self._trial.structure.risk_terms, perturbed.estimate, perturbed.sd, strict=True
+        ):
+            error = np.nan if term in self._analysis.model.fixed else sd
+            coefficients[term] = results.Coefficient(
+                estimate=estimate,
+                std_error=error,
+                lower=estimate - z * error,
+                upper=estimate + z * error,
+                p_value=2 * special.ndtr(-abs(estimate / error)),
+            )
+        return coefficients
+
+    def overall(self) -> results.OverallEffect:
+        gain = self._perturbed(lambda fits: (fits.total_gain[None], IDENTITY))
+        lower = upper = np.nan
+        if gain.replicates is not None and np.isfinite(gain.estimate[0]):
+            # The gain is skewed and cannot be negative, so its interval is the percentile one.
+            tail = (1 - self._level) / 2
+            lower, upper = np.quantile(gain.replicates, [tail, 1 - tail], method="inverted_cdf")
+        return results.OverallEffect(
+            observed=self._overall_contrast(lambda fits: fits.attack_rates),
+            model=self._overall_contrast(lambda fits: fits.overall_risks),
+            standardized_total_gain=results.Scalar(
+                estimate=gain.estimate[0], lower=lower, upper=upper
+            ),
+        )
+
+    def surface(self) -> list[results.SurfaceSlice] | None:
+        if self._analysis.surface is None:
+            return None
+
+        def at(index: int) -> results.Curve:
+            return self._curve(
+                lambda fits: self._contrast.working(fits.surface[index], self._scale)
+            )
+
+        return [
+            results.SurfaceSlice(
+                **dict(at(index)), baseline=baseline, by_level=self._fit.surface_by_level[index]
+            )
+            for index, baseline in enumerate(self._analysis.surface.baseline)
+        ]
+
+    def _overall_contrast(
+        self, log_risks: Callable[[Estimates], Floats]
+    ) -> results.OverallContrast:
+        curve = self._curve(
+            lambda fits: self._contrast.working(log_risks(fits)[:, None], self._scale)
+        )
+        placebo, vaccine = np.exp(log_risks(self._fit.estimates)[:, 0])
+        return results.OverallContrast(
+            estimate=curve.estimate[0],
+            lower=curve.pointwise.lower[0] if curve.pointwise else None,
+            upper=curve.pointwise.upper[0] if curve.pointwise else None,
+            risk_placebo=placebo,
+            risk_vaccine=vaccine,
+        )
+
+    def _contrast_of(self, index: int) -> Perturbed:
+        return self._perturbed(lambda fits: self._contrast.working(fits.curves[index], self._scale))
+
+    def _curve(self, quantity: Quantity) -> results.Curve:
+        return self._perturbed(quantity).curve(self._level)
+
+    def _perturbed(self, quantity: Quantity) -> Perturbed:
+        estimate, scale = quantity(self._fit.estimates)
+        replicates = [quantity(batch)[0] for batch in self._batches]
+        return Perturbed(estimate[:, 0], np.hstack(replicates) if replicates else None, scale)

@@ -1,0 +1,17 @@
+"""A table becomes a trial: every rule by which a value is read, and the sampling weights."""
+
+from estimator.trial.description import Description, describe
+from estimator.trial.parsing import Decimal, Parsing, Separator
+from estimator.trial.table import PADDING, Column, Table, clean_names
+
+__all__ = [
+    "PADDING",
+    "Column",
+    "Decimal",
+    "Description",
+    "Parsing",
+    "Separator",
+    "Table",
+    "clean_names",
+    "describe",
+]

@@ -1,0 +1,88 @@
+"""One column under one request: its numbers, and which of its texts mean what."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from estimator.errors import name_values
+from estimator.numerics.arrays import Flags
+from estimator.request import Analysis, Label
+from estimator.trial import numbers, spellings
+from estimator.trial.findings import Findings
+from estimator.trial.sentinels import likely_sentinels
+from estimator.trial.table import Column, Table
+
+
+class Cells:
+    """Every mask here has one entry for each of the column's distinct texts."""
+
+    def __init__(self, table: Table, column: Column, request: Analysis, findings: Findings) -> None:
+        self.column, self._findings = column, findings
+        self._rows = pd.Index(table.row_numbers)
+        self.values, self.undecided = table.values(column)
+        self.bound = column.numbers.bound
+        self.declared_missing = self._listed(request.missing_values)
+        self.declared_below = self._listed(request.below_limit_values) & ~self.declared_missing
+        self.missing = (
+            column.among(spellings.NO_RESULT) & ~self.declared_below
+        ) | self.declared_missing
+        self.exact = np.isfinite(self.values) & (self.bound == numbers.EXACT) & ~self.missing
+
+    def series(self, by_text: NDArray[np.float64]) -> pd.Series:
+        return pd.Series(by_text[self.column.codes], index=self._rows, name=self.column.name)
+
+    def categories(self, texts: Sequence[str], missing: Flags) -> pd.Series:
+        codes, distinct = pd.factorize(np.array(texts, dtype=object))
+        values = pd.Categorical.from_codes(
+            np.where(missing, -1, codes)[self.column.codes], pd.Index(distinct)
+        )
+        return pd.Series(values, index=self._rows, name=self.column.name)
+
+    def texts(self, mask: Flags) -> list[str]:
+        return list(self.column.texts.filter(mask).slice(0, 100).to_pylist())
+
+    def refuse(self, mask: Flags, why: str, remedy: str) -> None:
+        if mask.any():
+            seen = f"holds {name_values(self.texts(mask), 3)}, {why},"
+            self._findings.refuse_rows(
+                "unreadable_value", self.series(self.values), mask[self.column.codes], seen, remedy
+            )
+
+    def refuse_undecided(self) -> None:
+        self.refuse(
+            self.undecided & ~self.missing,
+            "whose mark could be a decimal or a thousands separator",
+            "Upload the file again with decimal set to point or comma.",
+        )
+
+    def refuse_ambiguous(self) -> Flags:
+        ambiguous = self.column.among(spellings.AMBIGUOUS) & ~self.missing & ~self.declared_below
+        self.refuse(
+            ambiguous,
+            "which could mean 'not detected' or 'not done'",
+            "List it in below_limit_values or in missing_values.",
+        )
+        return ambiguous
+
+    def warn_of_sentinels(self) -> None:
+        ordinary = np.where(self.exact & ~self.declared_below, self.values, np.nan)
+        for value in likely_sentinels(ordinary, self.column.counts):
+            self._findings.warn(
+                "likely_sentinel",
+                f"Column {self.column.name!r} holds {value:.0f} in "
+                f"{self.column.counts[ordinary == value].sum():,} rows. It was read as a real "
+                "value, which distorts the curves if it is a code for 'no result'. If so, list "
+                "it in missing_values.",
+            )
+
+    def _listed(self, labels: list[Label]) -> Flags:
+        if not labels:
+            return np.zeros(len(self.values), dtype=bool)
+        parsed = numbers.parse(pa.array([str(label).strip() for label in labels]))
+        listed = self.column.among([spellings.canonical(str(label)) for label in labels])
+        for value, bound in zip(parsed.value, parsed.bound, strict=True):
+            listed |= (self.values == value) & (self.bound == bound)
+        return listed

@@ -1,0 +1,89 @@
+"""Assay columns: numbers in the file's units become censored readings on the model's scale.
+
+Minus infinity stands for a reading that is known only to be below the limit.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from estimator.numerics.arrays import Floats, Integers
+from estimator.request import Assay, Marker
+from estimator.results import Censoring
+from estimator.trial.findings import Findings
+from estimator.trial.reading_pairs import ABOVE, BELOW, DETECTED, MISSING
+from estimator.trial.transforms import TRANSFORMS
+
+LARGEST_READING = 1e15
+
+AtLimit = Literal["censored", "detected"]
+
+
+@dataclass(frozen=True)
+class Readings:
+    values: Floats
+    state: Integers
+
+    def otherwise(self, other: "Readings") -> "Readings":
+        missing = self.state == MISSING
+        return Readings(
+            np.where(missing, other.values, self.values), np.where(missing, other.state, self.state)
+        )
+
+    def count(self, assay: Assay) -> Censoring:
+        return Censoring(
+            limit=assay.limit,
+            upper_limit=assay.upper_limit if isinstance(assay, Marker) else None,
+            at_limit=None if assay.at_limit == "auto" else assay.at_limit,
+            measured=int((self.state != MISSING).sum()),
+            below=int((self.state == BELOW).sum()),
+            above=int((self.state == ABOVE).sum()),
+        )
+
+
+def read_numbers(column: pd.Series, findings: Findings) -> Floats:
+    numbers = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    huge = (np.abs(numbers) > LARGEST_READING) & ~np.isneginf(numbers)
+    unreadable = (np.isnan(numbers) & column.notna().to_numpy()) | huge
+    findings.refuse_rows(
+        "unreadable_value",
+        column,
+        unreadable,
+        "holds something other than an ordinary number",
+        "Correct it, or leave it empty if there is no result.",
+    )
+    return np.where(unreadable, np.nan, numbers)
+
+
+def resolve_at_limit(assay: Assay, same_assay: list[Floats]) -> Literal["auto"] | AtLimit:
+    """A reading at the limit is detected if lower ones are written differently."""
+    if assay.at_limit != "auto" or assay.limit is None:
+        return assay.at_limit
+    return "detected" if any((values < assay.limit).any() for values in same_assay) else "censored"
+
+
+def censor_readings(
+    column: pd.Series, numbers: Floats, assay: Assay, role: str, findings: Findings
+) -> Readings:
+    lower, upper = assay.limit, assay.upper_limit if isinstance(assay, Marker) else None
+    state = np.where(np.isnan(numbers), MISSING, DETECTED).astype(np.int8)
+    if upper is not None:
+        state[numbers >= upper] = ABOVE
+    if lower is not None:
+        state[numbers <= lower if assay.at_limit == "censored" else numbers < lower] = BELOW
+    else:
+        remedy = f"Set {role}.limit, so that such readings count as below the limit."
+        unbounded = np.isneginf(numbers)
+        findings.refuse_rows("limit_needed", column, unbounded, "is below an unknown limit", remedy)
+        if assay.transform != "none":
+            seen = f"is zero or negative, which has no {assay.transform},"
+            findings.refuse_rows(
+                "non_positive_value", column, (numbers <= 0) & ~unbounded, seen, remedy
+            )
+    clipped = np.clip(
+        numbers, -np.inf if lower is None else lower, np.inf if upper is None else upper
+    )
+    values = TRANSFORMS[assay.transform].forward(clipped)
+    return Readings(np.where(np.isfinite(values), values, 0.0), state)

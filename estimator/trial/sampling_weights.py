@@ -1,0 +1,100 @@
+"""Inverse sampling fractions of the measured subsamples."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimator.numerics.arrays import Flags, Floats
+from estimator.numerics.pooling import summing_matrix
+from estimator.principal.prepared_trial import Participants
+from estimator.results import Notice
+
+GROUPS = ("placebo non-cases", "placebo cases", "vaccine non-cases", "vaccine cases")
+
+
+class WeightedSet:
+    """The members of a subsample, each standing for the others in its cell.
+
+    A cell is arm × outcome × stratum. An arm × outcome group in which some stratum has no member
+    becomes one cell.
+    """
+
+    def __init__(
+        self, participants: Participants, eligible: Flags, measured: Flags, *, weighted: bool = True
+    ) -> None:
+        group = participants.group
+        strata = int(participants.stratum.max()) + 1
+        cell, cells = group * strata + participants.stratum, len(GROUPS) * strata
+        self.rows = np.flatnonzero(eligible & measured)
+        self.points = participants.points.take(self.rows)
+        present = np.bincount(cell[eligible], minlength=cells).reshape(-1, strata) > 0
+        sampled = np.bincount(cell[self.rows], minlength=cells).reshape(-1, strata) > 0
+        pooled = np.asarray((present & ~sampled).any(axis=1) & weighted)
+        self.pooled = [GROUPS[g] for g in np.flatnonzero(pooled & sampled.any(axis=1))]
+        self.unsampled = [GROUPS[g] for g in np.flatnonzero(pooled & ~sampled.any(axis=1))]
+
+        if pooled.any():
+            cell = np.where(pooled[group], group * strata, cell)
+        self._weighted, self._cell = weighted, cell[self.rows]
+        self._everyone = summing_matrix(cell, cells)
+        self._members = summing_matrix(self._cell, cells)
+
+    def weights(self, perturbation: Floats) -> Floats:
+        """Each member's perturbation weight times its sampling weight: (members, batch)."""
+        own = perturbation.take(self.rows, axis=0)
+        if self._weighted:
+            stands_for = (self._everyone @ perturbation) / np.maximum(self._members @ own, 1e-300)
+            own *= stands_for.take(self._cell, axis=0)
+        return own
+
+    def unperturbed(self) -> Floats:
+        return self.weights(np.ones((self._everyone.shape[1], 1)))[:, 0]
+
+
+@dataclass(frozen=True)
+class WeightedSets:
+    baseline: WeightedSet
+    marker: WeightedSet
+    both: WeightedSet
+
+    @classmethod
+    def of(cls, participants: Participants, *, weight_baseline: bool) -> "WeightedSets":
+        vaccine, has_baseline = participants.vaccine, participants.has_baseline
+        eligible = np.ones(len(participants), dtype=bool)
+        if weight_baseline:
+            for arm in (vaccine, ~vaccine):
+                outcomes = participants.case[arm & has_baseline]
+                if outcomes.all() or not outcomes.any():
+                    eligible &= ~arm
+        return cls(
+            WeightedSet(participants, eligible, has_baseline, weighted=weight_baseline),
+            WeightedSet(participants, vaccine, participants.has_marker),
+            WeightedSet(participants, vaccine, participants.has_marker & has_baseline),
+        )
+
+    def warnings(self, *, has_baseline: bool) -> list[Notice]:
+        named = {"the marker": self.marker}
+        if has_baseline:
+            named |= {"the baseline": self.baseline, "both readings": self.both}
+        pooled = [f"{g} with {name}" for name, members in named.items() for g in members.pooled]
+        absent = [f"{g} have {name}" for name, members in named.items() for g in members.unsampled]
+        notices = []
+        if pooled:
+            message = (
+                f"Some sampling strata have no {', no '.join(pooled)}, so each such group got one "
+                "sampling fraction for all its strata. That biases the curves if the fractions "
+                "really differed. Name coarser strata in sampling.strata to choose the pooling."
+            )
+            notices.append(Notice(code="strata_pooled", message=message))
+        if absent:
+            message = (
+                f"No {', and no '.join(absent)}, so the weights cannot stand in for them. The "
+                "marker model describes the other vaccinees only, which can bias the curves. Check "
+                "marker.column and baseline.column, or have some of their samples assayed."
+            )
+            notices.append(Notice(code="group_not_sampled", message=message))
+        return notices
+
+
+def weighted_quantiles(values: Floats, weights: Floats, shares: list[float]) -> Floats:
+    return np.quantile(values, shares, weights=weights, method="inverted_cdf")

@@ -1,0 +1,130 @@
+"""A file's cells as text. What a cell means is decided later, by the role of its column."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from estimator.trial import numbers
+from estimator.trial.parsing import Decimal, Parsing
+
+PADDING = " \t\r\n\u00a0\u202f\u200b\ufeff\u3000\x00"
+LONGEST_NAME = 500
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    texts: pa.Array
+    """The distinct texts, trimmed. Rules are applied to these, not to every row."""
+    codes: NDArray[np.int32]
+    labels: dict[str, str] = field(default_factory=dict)
+    """Stata's value labels."""
+
+    @classmethod
+    def of(
+        cls, name: str, cells: pa.Array | pa.ChunkedArray, labels: dict[str, str] | None = None
+    ) -> "Column":
+        encoded = pc.dictionary_encode(cells.fill_null("") if cells.null_count else cells)
+        if isinstance(encoded, pa.ChunkedArray):
+            encoded = encoded.combine_chunks()
+        return cls(
+            name,
+            pc.utf8_trim(encoded.dictionary, PADDING),
+            encoded.indices.to_numpy(),
+            labels or {},
+        )
+
+    @cached_property
+    def numbers(self) -> numbers.Numbers:
+        return numbers.parse(self.texts)
+
+    @cached_property
+    def counts(self) -> NDArray[np.intp]:
+        return np.bincount(self.codes, minlength=len(self.texts))
+
+    @property
+    def blank(self) -> NDArray[np.bool_]:
+        return np.asarray(pc.binary_length(self.texts).to_numpy() == 0)
+
+    def among(self, words: Collection[str]) -> NDArray[np.bool_]:
+        """Which texts are one of these lower-case words, none of which is a number."""
+        found = np.zeros(len(self.texts), dtype=bool)
+        listed = pc.is_in(self._words, pa.array(list(words), self._words.type))
+        found[np.isnan(self.numbers.value)] = listed.to_numpy(zero_copy_only=False)
+        return found
+
+    def labelled(self) -> "Column":
+        if not self.labels:
+            return self
+        return Column(
+            self.name,
+            pa.array([self.labels.get(text, text) for text in self.texts.to_pylist()]),
+            self.codes,
+        )
+
+    def take(self, rows: NDArray[np.bool_]) -> "Column":
+        codes = self.codes[rows]
+        used = np.bincount(codes, minlength=len(self.texts)) > 0
+        renumbered = (np.cumsum(used) - 1).astype(np.int32)
+        return Column(self.name, self.texts.filter(used), renumbered[codes], self.labels)
+
+    @cached_property
+    def _words(self) -> pa.Array:
+        lower = pc.utf8_lower(self.texts.filter(np.isnan(self.numbers.value)))
+        return pc.replace_substring_regex(lower, r"^([<>≤≥]=?)\s+", r"\1")
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: list[Column]
+    row_numbers: NDArray[np.int64]
+    """As the user's editor shows them."""
+    parsing: Parsing
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def values(self, column: Column) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+        """The column's numbers, and those like 1.280 that nothing in the file decides."""
+        parsed = column.numbers
+        decimal = self._decimal_of(parsed) if parsed.either.any() else "point"
+        if decimal is None:
+            return np.where(parsed.either, np.nan, parsed.value), parsed.either
+        return parsed.read_with(decimal), np.zeros_like(parsed.either)
+
+    @cached_property
+    def proven_decimals(self) -> set[Decimal]:
+        """The marks used by the columns that are mostly numbers: not by dates or codes."""
+        numeric = [c.numbers for c in self.columns if np.isfinite(c.numbers.value).mean() >= 0.5]
+        return {mark for parsed in numeric for mark in parsed.proven}
+
+    def _decimal_of(self, parsed: numbers.Numbers) -> Decimal | None:
+        """The upload's option decides; else the column, the other columns, the file's kind."""
+        if self.parsing.decimal:
+            return self.parsing.decimal
+        if parsed.proven:
+            return next(iter(parsed.proven)) if len(parsed.proven) == 1 else None
+        written = {name for name, marked in parsed.mark.items() if marked.any()}
+        if len(written) > 1:
+            return None
+        other: Decimal = "comma" if written == {"point"} else "point"
+        if self.parsing.format != "delimited" and written == {"point"}:
+            return "point"
+        if len(self.proven_decimals) == 1:
+            (decimal,) = self.proven_decimals
+            return None if decimal != other and parsed.looks_grouped() else decimal
+        if parsed.looks_grouped():
+            return None if written == {"point"} and self.parsing.separator == "comma" else other
+        return "point" if written == {"point"} and self.parsing.separator != "semicolon" else None
+
+
+def clean_names(names: list[str]) -> list[str]:
+    """A column without a name is called by its position."""
+    trimmed = [" ".join(name.strip(PADDING).split())[:LONGEST_NAME] for name in names]
+    return [name or f"column {position}" for position, name in enumerate(trimmed, start=1)]

@@ -1,0 +1,121 @@
+"""CSV and its kin."""
+
+import csv
+import io
+import re
+from collections import Counter
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+import pyarrow as pa
+from pyarrow import csv as arrow_csv
+
+from estimator.trial.parsing import Parsing, Separator
+from estimator.trial.table import Column, Table, clean_names
+from vecurve.files import layout, ragged
+from vecurve.files.options import FileLimits, ReadOptions, unreadable
+
+SEPARATORS: dict[Separator, str] = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|"}
+SAMPLE_BYTES = 2_000_000
+BLOCK_BYTES = 4_000_000
+DISTINCT_TEXTS = pa.dictionary(pa.int32(), pa.string())
+EXCEL_HINT = re.compile(rb'"?sep=(.)"?[;,\t]*(?=\n)', re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class _Header:
+    separator: Separator
+    names: list[str]
+    first_line: int
+    last_line: int
+    regular_rows: int
+    """How many sampled rows are as wide as the header: the evidence for this separator."""
+
+
+def read(text: bytes, options: ReadOptions, limits: FileLimits) -> Table:
+    # Blank lines are counted later; this only stops what is hopeless before it is parsed.
+    limits.check_shape(rows=text.count(b"\n") // 2 - layout.SAMPLED_ROWS)
+    separators = [options.separator] if options.separator else list(SEPARATORS)
+    if hint := EXCEL_HINT.match(text):
+        text = text[hint.end() :]
+        separators = [
+            name for name in separators if SEPARATORS[name].encode() == hint[1]
+        ] or separators
+    sample = text[:SAMPLE_BYTES].decode(errors="ignore")
+    headers = [
+        found for name in separators if (found := _header(sample, name, options.header_row, limits))
+    ]
+    if not headers:
+        raise layout.no_header()
+    header = max(
+        headers, key=lambda found: (len(found.names) > 2, found.regular_rows, len(found.names))
+    )
+
+    start = 0
+    for _ in range(header.last_line):
+        start = text.find(b"\n", start) + 1 or len(text)
+    body, names, separator = text[start:], header.names, SEPARATORS[header.separator]
+    if not body.strip():
+        raise unreadable("The file has column names but no rows. Check the export.")
+    parsing = Parsing(format="delimited", separator=header.separator, header_row=header.first_line)
+    cells = _regular(body, separator, len(names))
+    if cells is not None:
+        lines = np.arange(cells.num_rows) + header.last_line + 1
+    else:
+        mended = ragged.mend(body, separator, names, header.last_line)
+        names, lines, parsing.empty_rows = mended.names, mended.lines, mended.empty_rows
+        cells = _parse(mended.text, separator, len(names), multiline=True)
+    columns = [
+        Column.of(name, values)
+        for name, values in zip(clean_names(names), cells.columns, strict=True)
+    ]
+    return Table(columns, lines, parsing)
+
+
+def _header(
+    sample: str, separator: Separator, chosen_row: int | None, limits: FileLimits
+) -> _Header | None:
+    reader = csv.reader(io.StringIO(sample), delimiter=SEPARATORS[separator], skipinitialspace=True)
+    rows: list[list[str]] = []
+    ends = [0]
+    try:
+        for row in islice(reader, layout.SAMPLED_ROWS):
+            limits.check_shape(columns=len(row))
+            rows.append(row)
+            ends.append(reader.line_num)
+    except csv.Error:
+        pass  # An unclosed quote. The rows before it tell the layout, and the full read names it.
+    if chosen_row is None:
+        index = layout.find_header(rows)
+    else:
+        index = ends.index(chosen_row - 1) if chosen_row - 1 in ends[:-1] else None
+    if index is None or len(rows[index]) < 2:
+        return None
+    regular = Counter(map(len, rows[index:]))[len(rows[index])]
+    return _Header(separator, rows[index], ends[index] + 1, ends[index + 1], regular)
+
+
+def _regular(body: bytes, separator: str, width: int) -> pa.Table | None:
+    """The fast way, for a file with one row of the right width on each line."""
+    if b'"' in body and (f'{separator} "'.encode() in body or body.count(b'"') % 2):
+        return None
+    try:
+        cells = _parse(body, separator, width, multiline=False)
+    except pa.ArrowInvalid:
+        return None
+    return cells if cells.num_rows == body.count(b"\n") + (not body.endswith(b"\n")) else None
+
+
+def _parse(body: bytes, separator: str, width: int, *, multiline: bool) -> pa.Table:
+    names = [str(position) for position in range(width)]
+    return arrow_csv.read_csv(
+        pa.BufferReader(body),
+        read_options=arrow_csv.ReadOptions(column_names=names, block_size=BLOCK_BYTES),
+        parse_options=arrow_csv.ParseOptions(
+            delimiter=separator, newlines_in_values=multiline, ignore_empty_lines=False
+        ),
+        convert_options=arrow_csv.ConvertOptions(
+            column_types=dict.fromkeys(names, DISTINCT_TEXTS), check_utf8=False
+        ),
+    )

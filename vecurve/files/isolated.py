@@ -1,0 +1,110 @@
+"""Runs a reader in a process of its own.
+
+The readers of binary formats are native code. On a damaged file they can crash or ask for all the
+memory, and while they work they hold the interpreter's lock. None of that may reach the API.
+"""
+
+import json
+import subprocess
+import sys
+from contextlib import suppress
+from dataclasses import asdict
+from typing import Any
+
+import pyarrow as pa
+
+from estimator.trial.parsing import Parsing
+from estimator.trial.table import Column, Table
+from vecurve.files import json_records
+from vecurve.files.options import FileLimits, ReadOptions, unreadable
+from vecurve.refusal import RefusalError
+
+TIMEOUT_SECONDS = 300
+BASE_MEMORY = 1_000_000_000
+MEMORY_PER_FILE_BYTE = 12
+REFUSED = 3
+
+
+def read(content: bytes, kind: str, options: ReadOptions, limits: FileLimits) -> Table:
+    task = json.dumps({"kind": kind, "options": options.model_dump(), "limits": asdict(limits)})
+    command = [sys.executable, "-P", "-m", __name__, task]
+    with suppress(subprocess.TimeoutExpired):
+        done = subprocess.run(
+            command, input=content, capture_output=True, timeout=TIMEOUT_SECONDS, check=False
+        )
+        if done.returncode == 0:
+            return _from_bytes(done.stdout)
+        if done.returncode == REFUSED:
+            raise RefusalError(*json.loads(done.stdout))
+    raise unreadable(
+        f"The file looks like {kind}, but it is damaged, protected by a password, or expands too "
+        "far to be read. Export it again, or save the table as CSV."
+    )
+
+
+def _read_here(content: bytes, kind: Any, options: ReadOptions, limits: FileLimits) -> Table:
+    # Each reader is imported only in the process that needs it.
+    if kind == "json":
+        return json_records.read(content, limits)
+    if kind == "excel":
+        from vecurve.files import workbooks
+
+        return workbooks.read(content, options, limits)
+    from vecurve.files import typed_files
+
+    if kind == "parquet":
+        return typed_files.read_parquet(content, limits)
+    return typed_files.read_statistical(content, kind, options, limits)
+
+
+def _to_bytes(table: Table) -> bytes:
+    arrays = [
+        pa.DictionaryArray.from_arrays(column.codes, column.texts) for column in table.columns
+    ]
+    about = {
+        "parsing": table.parsing.model_dump(),
+        "labels": [column.labels for column in table.columns],
+    }
+    batch = pa.record_batch(
+        [table.row_numbers, *arrays], ["", *table.names], metadata={"about": json.dumps(about)}
+    )
+    sink = pa.BufferOutputStream()
+    with pa.ipc.new_stream(sink, batch.schema) as writer:
+        writer.write_batch(batch)
+    return bytes(sink.getvalue())
+
+
+def _from_bytes(content: bytes) -> Table:
+    batch = pa.ipc.open_stream(content).read_next_batch()
+    about = json.loads(batch.schema.metadata[b"about"])
+    columns = [
+        Column(name, cells.dictionary, cells.indices.to_numpy(), labels)
+        for name, cells, labels in zip(
+            batch.schema.names[1:], batch.columns[1:], about["labels"], strict=True
+        )
+    ]
+    return Table(columns, batch.column(0).to_numpy(), Parsing(**about["parsing"]))
+
+
+def _main() -> None:
+    import resource
+
+    task = json.loads(sys.argv[1])
+    limits = FileLimits(**task["limits"])
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    with suppress(ValueError):  # The limit is already lower.
+        resource.setrlimit(
+            resource.RLIMIT_DATA, (BASE_MEMORY + MEMORY_PER_FILE_BYTE * limits.size,) * 2
+        )
+    try:
+        table = _read_here(
+            sys.stdin.buffer.read(), task["kind"], ReadOptions(**task["options"]), limits
+        )
+    except RefusalError as refusal:
+        print(json.dumps([refusal.code, refusal.detail, refusal.status]))
+        raise SystemExit(REFUSED) from None
+    sys.stdout.buffer.write(_to_bytes(table))
+
+
+if __name__ == "__main__":
+    _main()

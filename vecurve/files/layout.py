@@ -1,0 +1,78 @@
+"""Finds the table within a sheet or a text file: below its titles and above its footnotes."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from estimator.trial import spellings
+from estimator.trial.numbers import NUMBER_LIKE
+from estimator.trial.table import PADDING, Column, Table
+from vecurve.files.options import unreadable
+
+SAMPLED_ROWS = 300
+HEADER_WITHIN = 100
+MOST_FOOTNOTES = 20
+
+_NUMBER_LIKE = re.compile(NUMBER_LIKE)
+
+
+def is_name(cell: str) -> bool:
+    text = spellings.canonical(cell.strip(PADDING))
+    codes = spellings.NO_RESULT, spellings.BELOW_LIMIT, spellings.ABOVE_LIMIT, spellings.AMBIGUOUS
+    return not (any(text in words for words in codes) or _NUMBER_LIKE.fullmatch(text))
+
+
+def find_header(rows: Sequence[Sequence[str]]) -> int | None:
+    """The first of the rows that have the most names. A participant's row always has a reading."""
+    width = max((len(row) for row in rows[len(rows) // 2 :]), default=0)
+    names = [sum(map(is_name, row[:width] if width > 1 else row)) for row in rows[:HEADER_WITHIN]]
+    if max(names, default=0) < 2:
+        return None
+    header = names.index(max(names))
+    filled = sum(bool(cell.strip(PADDING)) for cell in rows[header])
+    return header if 2 * names[header] > filled else None
+
+
+def no_header() -> Exception:
+    return unreadable(
+        "No row of column names was found. The file must be a table with a header and one row for "
+        "each participant; if it is, upload it with header_row (and separator) set."
+    )
+
+
+def tidy(table: Table) -> Table:
+    """Without empty rows, footnotes, and columns that have neither a name nor a value."""
+    filled, used = np.zeros(len(table.row_numbers), dtype=np.int32), []
+    for position, column in enumerate(table.columns, start=1):
+        blank = column.blank
+        if not blank.all() or column.name != f"column {position}":
+            used.append(column)
+            filled += ~blank[column.codes] if blank.any() else 1
+    kept = filled > 0
+    parsing = table.parsing.model_copy(
+        update={"empty_rows": table.parsing.empty_rows + int((~kept).sum())}
+    )
+    if footnotes := _footnotes(used, filled):
+        kept[footnotes] = False
+        rows = ", ".join(str(table.row_numbers[row]) for row in sorted(footnotes))
+        parsing.notes = [
+            *parsing.notes,
+            f"Text below the table (row {rows}) was skipped as a footnote.",
+        ]
+    if not kept.any():
+        raise unreadable("The file has column names but no rows. Check the export.")
+    if kept.all():
+        return Table(used, table.row_numbers, parsing)
+    return Table([column.take(kept) for column in used], table.row_numbers[kept], parsing)
+
+
+def _footnotes(columns: list[Column], filled: np.ndarray) -> list[int]:
+    found: list[int] = []
+    if len(columns) >= 3:
+        first = columns[0]
+        for row in np.flatnonzero(filled)[: -MOST_FOOTNOTES - 1 : -1]:
+            if filled[row] > 1 or not is_name(first.texts[first.codes[row]].as_py()):
+                break
+            found.append(int(row))
+    return found

@@ -1,0 +1,157 @@
+"""What all figures share: the style, the marker's axis, and the warning across the top."""
+
+import math
+import textwrap
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib import ticker
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from estimator.numerics.arrays import Floats
+from estimator.request import Assay
+from estimator.results import Notice, Numbers
+from vecurve.report.wording import AS_PERCENT, HEADLINES, amount
+
+# Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
+BLUE = "#0072B2"
+VERMILION = "#D55E00"
+GREEN = "#009E73"
+ORANGE = "#E69F00"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
+PALETTE = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
+GREY, ALARM = "#555555", "#9C2F00"
+STYLE: dict[Any, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 9,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "lines.linewidth": 1.5,
+    "legend.frameon": False,
+    "text.parse_math": False,  # A column named $x$ is a name.
+    "svg.fonttype": "none",
+    "svg.hashsalt": "vecurve",
+    "pdf.fonttype": 42,
+}
+FULL_WIDTH, COLUMNS = 7.2, 3
+CHARACTERS_PER_INCH = 15
+
+
+def numbers(values: Numbers) -> Floats:
+    return np.array(values, dtype=float)
+
+
+def label(text: str, longest: int = 40) -> str:
+    shown = "".join(character if character.isprintable() else " " for character in text)
+    return shown if len(shown) <= longest else shown[: longest - 1] + "…"
+
+
+def title(subgroup: str) -> str:
+    names = {
+        "marginal": "All participants",
+        "seropositive": "Seropositive at baseline",
+        "seronegative": "Seronegative at baseline",
+    }
+    return names.get(subgroup) or label(subgroup, 28)
+
+
+def new_figure(
+    panels: int, row_height: float, warnings: Sequence[Notice]
+) -> tuple[Figure, int, int]:
+    """A figure with room for so many panels, and its rows and columns."""
+    columns = min(panels, COLUMNS)
+    rows, width = math.ceil(panels / columns), FULL_WIDTH if panels > 1 else 4.8
+    reasons = dict.fromkeys(
+        HEADLINES[notice.code] for notice in warnings if notice.code in HEADLINES
+    )
+    lines = (
+        textwrap.wrap(f"Caution: {'; '.join(reasons)}.", int(width * CHARACTERS_PER_INCH))
+        if reasons
+        else []
+    )
+    figure = Figure(
+        figsize=(width, rows * row_height + 0.35 + 0.15 * len(lines)), layout="constrained"
+    )
+    if lines:
+        figure.suptitle(
+            "\n".join(lines), color=ALARM, fontsize=8, fontweight="bold", x=0.01, ha="left"
+        )
+    return figure, rows, columns
+
+
+def add_legend(figure: Figure, handles: Iterable[Artist], columns: int = 4) -> None:
+    narrow = figure.get_figwidth() < FULL_WIDTH
+    figure.legend(
+        handles=list(handles),
+        loc="outside lower center",
+        ncols=min(columns, 3) if narrow else columns,
+        fontsize=7,
+    )
+
+
+@dataclass(frozen=True)
+class ReadingAxis:
+    """An axis in the file's units."""
+
+    assay: Assay
+
+    @property
+    def limits(self) -> list[float]:
+        return [
+            limit
+            for limit in (self.assay.limit, getattr(self.assay, "upper_limit", None))
+            if limit is not None
+        ]
+
+    def place(self, values: Sequence[float]) -> Floats:
+        """A point beyond a limit means 'censored there', so that is where it is drawn."""
+        upper = getattr(self.assay, "upper_limit", None)
+        return np.asarray(np.clip(values, self.assay.limit, upper), dtype=float)
+
+    def apply(self, axes: Axes, values: Floats, *, named: bool = True) -> None:
+        low, high = float(values.min()), float(values.max())
+        if self.assay.transform == "none":
+            margin = 0.04 * (high - low) or 0.5
+            axes.set_xlim(low - margin, high + margin)
+            axes.xaxis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
+        else:
+            factor = (high / low) ** 0.04 if high > low else 2
+            axes.set_xscale("log")
+            axes.set_xlim(low / factor, high * factor)
+            steps = (1,) if high / low > 150 else (1, 3) if high / low > 12 else (1, 2, 3, 5)
+            axes.xaxis.set_major_locator(
+                ticker.LogLocator(subs=steps, numticks=6 if high / low < 5e3 else 4)
+                if high / low > 3
+                else ticker.MaxNLocator(4)
+            )
+            axes.xaxis.set_minor_formatter(ticker.NullFormatter())
+        axes.xaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: amount(value, 4)))
+        for limit in self.limits:
+            axes.axvline(limit, color=GREY, linewidth=0.7, linestyle=":")
+        if named:
+            axes.set_xlabel(label(self.assay.column))
+
+
+def effect_axis(axes: Axes, contrast: str, name: str | None) -> None:
+    if contrast in AS_PERCENT:
+        axes.yaxis.set_major_formatter(
+            ticker.FuncFormatter(lambda value, _: f"{100 * value:z.4g}%".replace("-", "−"))
+        )
+    if name:
+        axes.set_ylabel(name)
+    else:
+        axes.tick_params(labelleft=False)
+
+
+def sensible_range(shown: Iterable[Floats], reference: float) -> tuple[float, float]:
+    values = np.concatenate([*shown, [reference]])
+    values = values[np.isfinite(values)]
+    margin = 0.04 * float(np.ptp(values)) or 0.05
+    return float(values.min()) - margin, float(values.max()) + margin
