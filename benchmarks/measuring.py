@@ -12,7 +12,7 @@ from scipy import special
 
 from estimator import simulate_trial
 from vecurve import Client, Dataset
-from vecurve.report.tables import to_csv
+from vecurve.reporting.tables import to_csv
 
 SHARED = Path(__file__).parents[2] / "shared"
 REQUEST: dict[str, Any] = {

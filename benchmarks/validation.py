@@ -15,7 +15,7 @@ from scipy import special
 from benchmarks.measuring import unit_seconds
 from service.runtime.private import private_service
 from vecurve import Client
-from vecurve.report.wording import amount, percent
+from vecurve.reporting.wording import amount, percent
 
 Json = dict[str, Any]
 

@@ -10,8 +10,8 @@ from service.api.replies import documented
 from service.store import jobs
 from service.store.models import Kind
 from vecurve.documents import AnalysisResult, SimulationResult
-from vecurve.report import figures, html, tables
-from vecurve.report.figures import FigureName, Format
+from vecurve.reporting import figures, html, tables
+from vecurve.reporting.figures import FigureName, Format
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["results"], responses=documented(404, 409))
 

@@ -33,7 +33,7 @@ def demo(
 ) -> None:
     """Analyse a simulated trial of the paper's design, over HTTP, on a private service."""
     from estimator import simulate_trial
-    from vecurve.report.tables import to_csv
+    from vecurve.reporting.tables import to_csv
 
     session.make_folder(out)
     (out / "trial.csv").write_bytes(to_csv(simulate_trial(DESIGN).round(1)))

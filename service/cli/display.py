@@ -12,7 +12,7 @@ from rich.table import Table
 
 from service.cli.failures import printable
 from vecurve import Job
-from vecurve.report.wording import CONTRAST_NAMES, amount, effect, percent, rounded_p, spread_out
+from vecurve.reporting.wording import CONTRAST_NAMES, amount, effect, percent, rounded_p, spread_out
 
 Json = dict[str, Any]
 

@@ -54,7 +54,7 @@ def simulate(
 def _write_trial(body: dict[str, Any], path: Path) -> None:
     from estimator import simulate_trial
     from vecurve.documents import SimulationRequest
-    from vecurve.report.tables import to_csv
+    from vecurve.reporting.tables import to_csv
 
     study = SimulationRequest.model_validate(body)
     path.write_bytes(to_csv(simulate_trial(study.design, study.inference.seed)))

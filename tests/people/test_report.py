@@ -10,8 +10,8 @@ from matplotlib.image import imread
 
 from tests.support import trials
 from vecurve.documents import AnalysisResult
-from vecurve.report import figures
-from vecurve.report.tables import to_csv
+from vecurve.reporting import figures
+from vecurve.reporting.tables import to_csv
 
 MARKER = "<script>alert(1)</script> $\\x$ 抗体"
 VALUES = {0: "=cmd|' /C calc'!A0", 1: "--><img src=x onerror=alert(2)>;=1+1"}

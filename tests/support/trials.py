@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from estimator import simulate_trial
-from vecurve.report.tables import to_csv
+from vecurve.reporting.tables import to_csv
 
 REQUEST = {
     "arm": {"column": "arm"},

@@ -2,7 +2,7 @@
 
 from estimator.request import Assay, column_of
 from vecurve.documents import AnalysisResult
-from vecurve.report.wording import amount
+from vecurve.reporting.wording import amount
 
 LINKS = {"probit": "probit", "logit": "logistic", "cloglog": "complementary log-log"}
 CONTRASTS = {

@@ -12,11 +12,11 @@ from estimator.models.contrasts import CONTRASTS
 from estimator.numerics.arrays import Floats
 from estimator.results import Curve
 from vecurve.documents import AnalysisResult
-from vecurve.report.figures import canvas
-from vecurve.report.figures.canvas import BLUE, GREY, PALETTE, VERMILION, numbers
-from vecurve.report.figures.panels import Panels
-from vecurve.report.findings import compared
-from vecurve.report.wording import CONTRAST_NAMES, amount, rounded_p
+from vecurve.reporting.figures import canvas
+from vecurve.reporting.figures.canvas import BLUE, GREY, PALETTE, VERMILION, numbers
+from vecurve.reporting.figures.panels import Panels
+from vecurve.reporting.findings import compared
+from vecurve.reporting.wording import CONTRAST_NAMES, amount, rounded_p
 
 WIDEST = {
     "ve": (-1.0, 1.0),

@@ -7,9 +7,9 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from vecurve.documents import AnalysisResult, SimulationResult
-from vecurve.report import figures, findings, wording
-from vecurve.report.figures.canvas import title
-from vecurve.report.methods import methods
+from vecurve.reporting import figures, findings, wording
+from vecurve.reporting.figures.canvas import title
+from vecurve.reporting.methods import methods
 
 TABULATED_POINTS = 11
 CAPTIONS = {
@@ -32,7 +32,7 @@ CAPTIONS = {
 }
 
 _TEMPLATES = Environment(
-    loader=PackageLoader("vecurve.report"),
+    loader=PackageLoader("vecurve.reporting"),
     autoescape=True,
     undefined=StrictUndefined,
     trim_blocks=True,

@@ -5,9 +5,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from vecurve.documents import SimulationResult
-from vecurve.report.figures import canvas
-from vecurve.report.figures.canvas import BLUE, GREEN, GREY, VERMILION, ReadingAxis, numbers
-from vecurve.report.wording import CONTRAST_NAMES, percent
+from vecurve.reporting.figures import canvas
+from vecurve.reporting.figures.canvas import BLUE, GREEN, GREY, VERMILION, ReadingAxis, numbers
+from vecurve.reporting.wording import CONTRAST_NAMES, percent
 
 LARGEST_BIAS = 0.5
 

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from estimator.numerics.arrays import Floats
 from estimator.request import Assay
 from estimator.results import Notice, Numbers
-from vecurve.report.wording import AS_PERCENT, HEADLINES, amount
+from vecurve.reporting.wording import AS_PERCENT, HEADLINES, amount
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 BLUE = "#0072B2"

@@ -4,7 +4,7 @@ import numpy as np
 
 from estimator.results import Scalar, SubgroupCurves
 from vecurve.documents import AnalysisResult, SimulationResult
-from vecurve.report.wording import CONTRAST_NAMES, HEADLINES, amount, effect, percent, rounded_p
+from vecurve.reporting.wording import CONTRAST_NAMES, HEADLINES, amount, effect, percent, rounded_p
 
 
 def compared(result: AnalysisResult) -> tuple[str, str]:

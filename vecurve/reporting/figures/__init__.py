@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 
 from vecurve.documents import AnalysisResult, SimulationResult
 from vecurve.refusal import RefusalError
-from vecurve.report.figures import checks, curves, studies
-from vecurve.report.figures.canvas import STYLE
+from vecurve.reporting.figures import checks, curves, studies
+from vecurve.reporting.figures.canvas import STYLE
 
 FigureName = Literal[
     "curves", "difference", "risks", "surface", "diagnostics", "sensitivity", "coverage"

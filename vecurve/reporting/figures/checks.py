@@ -11,9 +11,9 @@ from scipy import special
 from estimator.request import Assay
 from estimator.results import CaseCount, CloseoutCheck, DistributionCheck, ProfileLikelihood
 from vecurve.documents import AnalysisResult
-from vecurve.report.figures import canvas
-from vecurve.report.figures.canvas import BLUE, GREEN, GREY, VERMILION, ReadingAxis, numbers
-from vecurve.report.wording import marker_group
+from vecurve.reporting.figures import canvas
+from vecurve.reporting.figures.canvas import BLUE, GREEN, GREY, VERMILION, ReadingAxis, numbers
+from vecurve.reporting.wording import marker_group
 
 DEEPEST = 15
 """How far below its top the profile is followed, unless another maximum lies lower."""
