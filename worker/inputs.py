@@ -1,8 +1,14 @@
 """Reads what a job has stored so far."""
 
+from collections.abc import Callable
+from typing import TypeVar
+
+from sqlalchemy.orm import Session
+
 from service.store import work
 from service.store.database import Database
-from service.store.models import Stage
+
+Stored = TypeVar("Stored")
 
 
 class JobOverError(Exception):
@@ -13,16 +19,18 @@ class Inputs:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def file(self, job_id: str, name: str) -> bytes:
-        with self._database.read() as session:
-            content = work.file_of(session, job_id, name)
-        if content is None:
-            raise JobOverError
-        return content
+    def kind(self, job_id: str) -> str:
+        return self._read(lambda session: work.kind_of(session, job_id))
 
-    def outputs(self, job_id: str, stage: Stage, expected: int) -> list[bytes]:
+    def file(self, job_id: str, name: str) -> bytes:
+        return self._read(lambda session: work.file_of(session, job_id, name))
+
+    def output(self, unit: work.UnitId) -> bytes:
+        return self._read(lambda session: work.output_of(session, unit))
+
+    def _read(self, query: Callable[[Session], Stored | None]) -> Stored:
         with self._database.read() as session:
-            outputs = work.outputs(session, job_id, stage)
-        if len(outputs) != expected:
+            stored = query(session)
+        if stored is None:
             raise JobOverError
-        return outputs
+        return stored

@@ -17,10 +17,8 @@ from service.runtime import pulse
 from service.settings import Settings
 from service.store import work
 from service.store.database import UNAVAILABLE, Database
-from service.store.models import Kind
-from worker.analysis import AnalysisWork
 from worker.inputs import Inputs, JobOverError
-from worker.simulation import SimulationWork
+from worker.units import Units
 
 Outcome = TypeVar("Outcome")
 
@@ -33,19 +31,14 @@ class Runner:
     def __init__(self, settings: Settings, holder: str) -> None:
         self._seconds, self._holder = settings.lease_seconds, holder
         self._database = Database(settings)
-        inputs = Inputs(self._database)
-        self._analyses = AnalysisWork(inputs)
-        self._work: dict[str, Callable[[work.UnitId], work.Output]] = {
-            Kind.ANALYSIS: self._analyses,
-            Kind.SIMULATION: SimulationWork(inputs),
-        }
+        self._units = Units(Inputs(self._database))
         self._dispatcher = Dispatcher(self._database, settings, on_sweep=pulse.beat)
         self._dispatcher.start()
 
     def run(self, unit: work.UnitId) -> None:
         if unit.stage == work.WARM_UP:
             with suppress(Exception):  # The fit meets the same error, and reports it.
-                self._analyses.warm_up(unit.job_id)
+                self._units.warm_up(unit.job_id)
             return
         with logs.context(**unit._asdict()):
             try:
@@ -66,7 +59,7 @@ class Runner:
         logs.log("unit started")
         started = time.monotonic()
         try:
-            output = self._work[lease.kind](lease.unit)
+            output = self._units.compute(lease.unit)
         except JobOverError:
             return
         except UNAVAILABLE:

@@ -2,29 +2,19 @@
 
 from collections.abc import AsyncGenerator
 from tempfile import SpooledTemporaryFile
-from typing import Any, TypeVar
+from typing import Any
 
 from fastapi import Request
-from pydantic import BaseModel, ValidationError
-from pydantic_core import ErrorDetails, from_json
+from pydantic_core import from_json
 from starlette.datastructures import UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 
-from estimator.errors import Fault, InvalidInputError
-from service.problems import LISTED_FAULTS
 from vecurve.files.json_records import check_structure
 from vecurve.files.options import FileLimits
 from vecurve.refusal import RefusalError
 
-Document = TypeVar("Document", bound=BaseModel)
-
 HELD_IN_MEMORY = 16_000_000
 MULTIPART_FRAMING = 16_384
-CODES = {"extra_forbidden": "unknown_field", "missing": "missing_field"}
-REMEDIES = {
-    "extra_forbidden": "There is no such field. Check its spelling against /docs",
-    "missing": "This field is required",
-}
 SMALLER_FILE = "Keep only the columns that the analysis uses."
 
 
@@ -92,40 +82,3 @@ def parse_json(body: bytes, limits: FileLimits) -> dict[str, Any]:
             "invalid_value", "The body must be a JSON object. See /docs for its fields."
         )
     return document
-
-
-def validated(kind: type[Document], document: dict[str, Any]) -> Document:
-    try:
-        return kind.model_validate(document)
-    except ValidationError as error:
-        raise invalid_fields(error, document) from None
-
-
-def invalid_fields(error: ValidationError, document: dict[str, Any]) -> InvalidInputError:
-    faults: dict[str, Fault] = {}
-    for each in error.errors(include_url=False, include_input=False)[: 5 * LISTED_FAULTS]:
-        path = _path(each, document)
-        pointer = "".join("/" + part.replace("~", "~0").replace("/", "~1") for part in path)
-        message = REMEDIES.get(each["type"], each["msg"].removeprefix("Value error, "))
-        detail = f"{'.'.join(path)[:200] or 'The request'}: {message}."
-        faults.setdefault(
-            pointer,
-            Fault(code=CODES.get(each["type"], "invalid_value"), detail=detail, pointer=pointer),
-        )
-    # Where a field takes one of several forms, the error from inside the nearest form says most.
-    parents = {pointer.rpartition("/")[0] for pointer in faults if pointer}
-    return InvalidInputError([fault for pointer, fault in faults.items() if pointer not in parents])
-
-
-def _path(error: ErrorDetails, document: Any) -> list[str]:
-    """The error's place in the body, without pydantic's names for a union's branches."""
-    path = []
-    for position, part in enumerate(error["loc"], start=1):
-        if (isinstance(document, dict) and part in document) or (
-            isinstance(document, list) and isinstance(part, int)
-        ):
-            document = document[part]  # type: ignore[index]
-        elif not (error["type"] == "missing" and position == len(error["loc"])):
-            continue
-        path.append(str(part))
-    return path

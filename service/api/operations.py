@@ -13,9 +13,12 @@ from redis import RedisError
 from service.api.context import Context, Service
 from service.api.replies import documented
 from service.api.schemas import Health
+from service.kinds import KINDS
 from service.store import schema, statistics
 from service.store.database import UNAVAILABLE
 from vecurve.refusal import RefusalError
+
+REPLICATING = [kind.name for kind in KINDS.values() if kind.counts == "replicates"]
 
 router = APIRouter(tags=["operations"], responses=documented(403))
 
@@ -49,7 +52,7 @@ class _Metrics(Collector):
     def collect(self) -> Iterator[Metric]:
         state = messages = None
         with suppress(*UNAVAILABLE), self._service.database.read() as session:
-            state = statistics.gather(session)
+            state = statistics.gather(session, REPLICATING)
         with suppress(RedisError):
             messages = self._service.dispatcher.broker.depth()
         yield GaugeMetricFamily(

@@ -1,15 +1,16 @@
 """Routes for a finished job's result, in each of its forms."""
 
 from collections.abc import Callable
+from functools import reduce
+from operator import or_
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
 
 from service.api.context import Context, Owner, Service
 from service.api.replies import documented
+from service.kinds import KINDS
 from service.store import jobs
-from service.store.models import Kind
-from vecurve.documents import AnalysisResult, SimulationResult
 from vecurve.reporting import figures, html, tables
 from vecurve.reporting.figures import FigureName, Format
 
@@ -24,6 +25,7 @@ MEDIA_TYPES = {
 }
 NO_SCRIPTS = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
+AnyResult: Any = reduce(or_, (kind.result for kind in KINDS.values()))
 Which = Annotated[
     FigureName | None,
     Query(description="`curves` for an analysis and `coverage` for a simulation, by default."),
@@ -44,13 +46,13 @@ async def _rendered(
     owner: str,
     job_id: str,
     filename: str,
-    render: Callable[[AnalysisResult | SimulationResult], bytes],
+    render: Callable[[Any], bytes],
 ) -> Response:
     def load_and_render() -> bytes:
         with service.database.read() as session:
             job, content = jobs.result(session, owner, job_id)
-            kind = AnalysisResult if job.kind == Kind.ANALYSIS else SimulationResult
-        return render(kind.model_validate_json(content))
+            kind = KINDS[job.kind]
+        return render(kind.result.model_validate_json(content))
 
     content = await service.drawing(load_and_render)
     headers = {"Content-Disposition": f'inline; filename="{job_id[:8]}-{filename}"'}
@@ -59,7 +61,7 @@ async def _rendered(
     return Response(content, media_type=MEDIA_TYPES[filename], headers=headers)
 
 
-@router.get("/result", response_model=AnalysisResult | SimulationResult)
+@router.get("/result", response_model=AnyResult)
 def get_result(job_id: str, service: Context, owner: Owner) -> Response:
     with service.database.read() as session:
         return Response(jobs.result(session, owner, job_id)[1], media_type="application/json")

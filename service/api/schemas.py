@@ -6,7 +6,8 @@ from typing import Any, Generic, Self, TypeVar
 from pydantic import BaseModel, ConfigDict, Field
 
 from estimator.results import Notice, Sample
-from estimator.trial.description import Description
+from estimator.trial import Description
+from service.kinds import KINDS
 from service.problems import Problem
 from service.store import models
 from vecurve.documents import ANALYSIS_EXAMPLE, AnalysisRequest
@@ -25,6 +26,7 @@ JOB_EXAMPLE: dict[str, Any] = {
     "finished_at": None,
     "links": {"self": "/v1/jobs/0b9e4c2f6a1d4e7b8c3f5a2d9e6b1c40"},
 }
+COUNTED = " ".join(f"Of kind `{kind.name}`: {kind.counts}." for kind in KINDS.values())
 
 
 def _time(seconds: float) -> datetime:
@@ -50,7 +52,7 @@ class Dataset(Description):
 
 
 class Progress(BaseModel):
-    """Replicates of an analysis, or trials of a simulation."""
+    model_config = ConfigDict(json_schema_extra={"description": COUNTED})
 
     done: int
     total: int
@@ -60,7 +62,7 @@ class Job(BaseModel):
     model_config = ConfigDict(json_schema_extra={"examples": [JOB_EXAMPLE]})
 
     id: str
-    kind: models.Kind
+    kind: str = Field(json_schema_extra={"enum": list(KINDS)})
     status: models.Status
     progress: Progress
     error: Problem | None
@@ -84,7 +86,7 @@ class Job(BaseModel):
             }
         return cls(
             id=row.id,
-            kind=models.Kind(row.kind),
+            kind=row.kind,
             status=models.Status(row.status),
             progress=Progress(done=row.done, total=row.total),
             error=Problem.model_validate(row.error) if row.error else None,

@@ -6,16 +6,16 @@ from collections.abc import Callable
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Header, Request, Response
-from pydantic import ValidationError
 
 from service.api import bodies, schemas
 from service.api.context import Context, Owner, Service
 from service.api.jobs import RETRY_AFTER
 from service.api.replies import documented
+from service.kinds import ANALYSIS, DatasetKind
 from service.logs import log
 from service.store import jobs
 from service.store.models import UNFINISHED
-from service.submission import analyses, simulations
+from service.submission import dataset_jobs, simulations
 from vecurve.documents import AnalysisRequest, SimulationRequest
 
 router = APIRouter(prefix="/v1", tags=["submissions"])
@@ -54,7 +54,7 @@ async def submit_analysis(
         service,
         owner,
         key,
-        lambda document: _checked(service, owner, document).job(),
+        lambda document: _checked(ANALYSIS, service, owner, document).job(),
     )
 
 
@@ -63,11 +63,8 @@ async def submit_analysis(
 )
 async def check_analysis(request: Request, service: Context, owner: Owner) -> schemas.Check:
     """Shows what an analysis would be run on. Fits nothing and stores nothing."""
-    body = await bodies.read_bytes(request, service.settings.max_json_bytes, UPLOAD_INSTEAD)
-    checked = await service.reading(
-        lambda: _checked(service, owner, bodies.parse_json(body, service.file_limits))
-    )
-    trial = checked.trial
+    checked = await _check(ANALYSIS, request, service, owner)
+    trial = checked.work.prepared
     return schemas.Check(
         sample=trial.sample,
         terms=trial.structure.risk_terms,
@@ -87,19 +84,31 @@ async def submit_simulation(
     request: Request, response: Response, service: Context, owner: Owner, key: IdempotencyKey = None
 ) -> schemas.Job:
     """Queues a simulation study."""
+    return await _submit(
+        request,
+        response,
+        service,
+        owner,
+        key,
+        lambda document: simulations.job(service.database, service.settings, owner, document),
+    )
 
-    def build(document: dict[str, Any]) -> jobs.NewJob:
-        try:
-            return simulations.new_job(service.database, service.settings, owner, document)
-        except ValidationError as error:
-            raise bodies.invalid_fields(error, document) from None
 
-    return await _submit(request, response, service, owner, key, build)
+def _checked(
+    kind: DatasetKind, service: Service, owner: str, document: dict[str, Any]
+) -> dataset_jobs.Checked:
+    return dataset_jobs.check(
+        kind, service.database, service.settings, service.file_limits, owner, document
+    )
 
 
-def _checked(service: Service, owner: str, document: dict[str, Any]) -> analyses.Checked:
-    request = bodies.validated(AnalysisRequest, document)
-    return analyses.check(service.database, service.settings, service.file_limits, owner, request)
+async def _check(
+    kind: DatasetKind, request: Request, service: Service, owner: str
+) -> dataset_jobs.Checked:
+    body = await bodies.read_bytes(request, service.settings.max_json_bytes, UPLOAD_INSTEAD)
+    return await service.reading(
+        lambda: _checked(kind, service, owner, bodies.parse_json(body, service.file_limits))
+    )
 
 
 async def _submit(

@@ -6,7 +6,7 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from service.store import datasets, owned, work
-from service.store.models import UNFINISHED, Dataset, Job, JobFile, Kind, Status
+from service.store.models import UNFINISHED, Dataset, Job, JobFile, Status
 from vecurve.refusal import RefusalError
 
 
@@ -20,7 +20,8 @@ class Submitter:
 
 @dataclass(frozen=True)
 class NewJob:
-    kind: Kind
+    kind: str
+    needs_fit: bool
     total: int
     chunks: int
     input: bytes
@@ -80,7 +81,7 @@ def submit(session: Session, submitter: Submitter, new: NewJob) -> tuple[Job, li
     session.flush()
     session.add(JobFile(job_id=job.id, name=work.INPUT, content=new.input))
     session.add(JobFile(job_id=job.id, name=work.PROVENANCE, content=new.provenance))
-    return job, work.begin(session, job)
+    return job, work.begin(session, job, needs_fit=new.needs_fit)
 
 
 def cancel(session: Session, owner: str, job_id: str) -> Job:

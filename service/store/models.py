@@ -23,11 +23,6 @@ from service.store.database import Now
 NOBODY = ""
 
 
-class Kind(enum.StrEnum):
-    ANALYSIS = "analysis"
-    SIMULATION = "simulation"
-
-
 class Status(enum.StrEnum):
     QUEUED = "queued"
     RUNNING = "running"

@@ -1,4 +1,4 @@
-"""Records that hold arrays, as bytes: a NumPy archive of plain arrays and one JSON document."""
+"""Records as bytes: a JSON document, inside a NumPy archive if there are arrays to go with it."""
 
 import io
 import json
@@ -23,12 +23,16 @@ def pack(record: BaseModel) -> bytes:
         return {ARRAY: name}
 
     document = json.dumps(record.model_dump(), default=set_aside).encode()
+    if not arrays:
+        return document
     buffer = io.BytesIO()
     np.savez(buffer, allow_pickle=False, document=np.frombuffer(document, dtype=np.uint8), **arrays)
     return buffer.getvalue()
 
 
 def unpack(kind: type[Packed], content: bytes) -> Packed:
+    if content.startswith(b"{"):
+        return kind.model_validate(json.loads(content))
     with np.load(io.BytesIO(content), allow_pickle=False) as archive:
 
         def restore(members: dict[str, Any]) -> Any:

@@ -6,7 +6,7 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from service.store.database import Now
-from service.store.models import UNFINISHED, Counter, Job, Kind, Status, Unit
+from service.store.models import UNFINISHED, Counter, Job, Status, Unit
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,8 @@ class Statistics:
     counters: dict[str, int]
 
 
-def gather(session: Session) -> Statistics:
+def gather(session: Session, replicating: list[str]) -> Statistics:
+    """`replicating` names the kinds of job whose progress is counted in replicates."""
     jobs = dict(session.execute(select(Job.status, func.count()).group_by(Job.status)).all())
     units = dict(
         session.execute(
@@ -31,7 +32,7 @@ def gather(session: Session) -> Statistics:
     age = session.scalar(select(Now() - func.min(Job.created_at)).where(Job.status.in_(UNFINISHED)))
     pace = session.scalar(
         select(func.sum(Job.done / (Now() - Job.started_at + 1e-3))).where(
-            Job.status == Status.RUNNING, Job.kind == Kind.ANALYSIS
+            Job.status == Status.RUNNING, Job.kind.in_(replicating)
         )
     )
     return Statistics(

@@ -12,17 +12,7 @@ from sqlalchemy import delete, func, select, update
 from sqlalchemy.orm import Session
 
 from service.store.database import Now
-from service.store.models import (
-    UNFINISHED,
-    Counter,
-    Job,
-    JobFile,
-    Kind,
-    Stage,
-    Status,
-    Unit,
-    new_id,
-)
+from service.store.models import UNFINISHED, Counter, Job, JobFile, Stage, Status, Unit, new_id
 
 INPUT, PROVENANCE, RESULT = "input", "provenance", "result"
 
@@ -44,7 +34,6 @@ class UnitId(NamedTuple):
 @dataclass(frozen=True)
 class Lease:
     unit: UnitId
-    kind: str
     token: str
 
 
@@ -55,8 +44,8 @@ class Output:
     replicates: int = 0
 
 
-def begin(session: Session, job: Job) -> list[UnitId]:
-    if job.kind == Kind.ANALYSIS:
+def begin(session: Session, job: Job, *, needs_fit: bool) -> list[UnitId]:
+    if needs_fit:
         return [_queue(session, job, Stage.FIT, 0)]
     return _release(session, job)
 
@@ -73,7 +62,7 @@ def claim(
     unit.status, unit.due_at = Status.RUNNING, Now() + seconds
     unit.lease, unit.holder = token, holder
     unit.attempts += 1
-    lease = Lease(unit_id, job.kind, token)
+    lease = Lease(unit_id, token)
     if unit.stage == Stage.FIT and unit.attempts == 1 and job.chunks > 1:
         return lease, [UnitId(job.id, WARM_UP, 0)]
     return lease, _release(session, job) if unit.stage == Stage.CHUNK else []
@@ -130,17 +119,18 @@ def add_to_counter(session: Session, name: str, amount: int) -> None:
         )
 
 
+def kind_of(session: Session, job_id: str) -> str | None:
+    return session.scalar(select(Job.kind).where(Job.id == job_id))
+
+
 def file_of(session: Session, job_id: str, name: str) -> bytes | None:
     return session.scalar(
         select(JobFile.content).where(JobFile.job_id == job_id, JobFile.name == name)
     )
 
 
-def outputs(session: Session, job_id: str, stage: Stage) -> list[bytes]:
-    query = (
-        select(Unit.output).where(Unit.job_id == job_id, Unit.stage == stage).order_by(Unit.number)
-    )
-    return [output for output in session.scalars(query) if output is not None]
+def output_of(session: Session, unit: UnitId) -> bytes | None:
+    return session.scalar(select(Unit.output).filter_by(**unit._asdict()))
 
 
 def _release(session: Session, job: Job) -> list[UnitId]:

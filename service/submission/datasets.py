@@ -2,8 +2,7 @@
 
 import hashlib
 
-from estimator.trial.description import describe
-from estimator.trial.table import Table
+from estimator.trial import Table, describe
 from service.store.models import Dataset, new_id
 from vecurve.files.formats import read_table
 from vecurve.files.options import FileLimits, ReadOptions

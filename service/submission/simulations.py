@@ -2,47 +2,51 @@
 
 from typing import Any
 
-from estimator.simulation.from_result import study_like
-from estimator.simulation.study import Study, plan_study
+from pydantic import ValidationError
+
+from estimator.jobs import StudyWork
+from estimator.simulation import Study, study_like
+from service.kinds import ANALYSIS, SIMULATION
 from service.settings import Settings
 from service.store import jobs
 from service.store.database import Database
-from service.store.models import Kind
-from service.store.packing import pack
 from service.submission import sizes
+from service.submission.new_jobs import new_job
 from vecurve.documents import VERSION, AnalysisResult, SimulationProvenance, SimulationRequest
 from vecurve.refusal import RefusalError
+from vecurve.validation import invalid_fields
 
 
-def new_job(
+def job(
     database: Database, settings: Settings, owner: str, document: dict[str, Any]
 ) -> jobs.NewJob:
-    """Raises pydantic's `ValidationError` for a field that is wrong."""
+    try:
+        source, study = _study(database, owner, document)
+        sizes.check_study(study, settings)
+        work = StudyWork.prepare(study)
+    except ValidationError as error:
+        raise invalid_fields(error, document) from None
+    sizes.check_summary(work, "/grid", "which grow with trials × grid points", settings)
+    provenance = SimulationProvenance(
+        version=VERSION, from_job=source, request=SimulationRequest(**dict(work.prepared.study))
+    )
+    return new_job(SIMULATION, work, provenance)
+
+
+def _study(database: Database, owner: str, document: dict[str, Any]) -> tuple[str | None, Study]:
+    """The job that the design is taken from, if any, and the study."""
     source = SimulationRequest.model_validate({"from_job": document.get("from_job")}).from_job
     fields = {name: value for name, value in document.items() if name != "from_job"}
     if source is None:
-        study = Study.model_validate(fields)
-    else:
-        result = _analysis_result(database, owner, source)
-        study = study_like(result.provenance.request, result, fields)
-    sizes.check_request(study, settings)
-    plan = plan_study(study)
-    provenance = SimulationProvenance(
-        version=VERSION, from_job=source, request=SimulationRequest(**dict(plan.study))
-    )
-    return jobs.NewJob(
-        kind=Kind.SIMULATION,
-        total=study.trials,
-        chunks=study.trials,
-        input=pack(plan),
-        provenance=provenance.model_dump_json().encode(),
-    )
+        return None, Study.model_validate(fields)
+    result = _analysis_result(database, owner, source)
+    return source, study_like(result.provenance.request, result, fields)
 
 
 def _analysis_result(database: Database, owner: str, job_id: str) -> AnalysisResult:
     with database.read() as session:
-        job, content = jobs.result(session, owner, job_id)
-        if job.kind != Kind.ANALYSIS:
+        source, content = jobs.result(session, owner, job_id)
+        if source.kind != ANALYSIS.name:
             detail = (
                 "from_job must name an analysis. To repeat a simulation, post its "
                 "provenance.request."

@@ -1,9 +1,9 @@
 """The limits on how much one job may ask for."""
 
 from estimator.errors import Fault, InvalidInputError
-from estimator.principal.prepared_trial import Trial
-from estimator.request import Analysis
-from estimator.simulation.study import Study
+from estimator.request import Grid
+from estimator.simulation import Study
+from service.kinds import AnyWork
 from service.settings import Settings
 
 FIT_IN_REPLICATES = 100
@@ -16,77 +16,44 @@ Size = tuple[str, str, int, int, str]
 """The code, the pointer, what is asked for, what is allowed, and what is counted."""
 
 
-def check_request(request: Analysis | Study, settings: Settings) -> None:
+def check_request(grid: Grid, replicates: int, settings: Settings) -> None:
     """What can be refused before the data are read."""
-    points = len(request.grid.values or ()) or request.grid.points or 0
-    replicates = request.inference.replicates
+    _refuse(_request_sizes(grid, replicates, settings))
+
+
+def check_study(study: Study, settings: Settings) -> None:
+    """What can be refused before the true curves are computed."""
+    rows, levels = study.design.participants, len(study.design.shares())
+    replicates, work = study.inference.replicates, settings.max_simulation_work
+    true_values, each = _points(study.grid) * levels, rows * (replicates + FIT_IN_REPLICATES)
+    counted = f"participants × (replicates + {FIT_IN_REPLICATES})"
     sizes: list[Size] = [
-        ("too_many_grid_points", "/grid", points, settings.max_grid_points, "grid points"),
-        (
-            "too_many_replicates",
-            "/inference/replicates",
-            replicates,
-            settings.max_replicates,
-            "replicates",
-        ),
+        ("too_much_work", "/grid", true_values, MOST_TRUE_VALUES, "levels × grid points"),
+        ("too_many_trials", "/trials", study.trials, settings.max_trials, "trials"),
+        ("too_many_rows", "/design/participants", rows, settings.max_rows, "participants"),
+        ("too_many_levels", "/design", levels, settings.max_levels, "covariate levels"),
+        ("too_much_work", "/design/participants", each, work // TRIALS_IN_LARGEST_STUDY, counted),
+        ("too_much_work", "/trials", study.trials * each, work, f"trials × {counted}"),
     ]
-    if isinstance(request, Study):
-        design, work = request.design, settings.max_simulation_work
-        each = design.participants * (replicates + FIT_IN_REPLICATES)
-        counted = f"participants × (replicates + {FIT_IN_REPLICATES})"
-        sizes += [
-            (
-                "too_much_work",
-                "/grid",
-                points * len(design.shares()),
-                MOST_TRUE_VALUES,
-                "levels × grid points",
-            ),
-            ("too_many_trials", "/trials", request.trials, settings.max_trials, "trials"),
-            (
-                "too_many_rows",
-                "/design/participants",
-                design.participants,
-                settings.max_rows,
-                "participants",
-            ),
-            (
-                "too_many_levels",
-                "/design",
-                len(design.shares()),
-                settings.max_levels,
-                "covariate levels",
-            ),
-            (
-                "too_much_work",
-                "/design/participants",
-                each,
-                work // TRIALS_IN_LARGEST_STUDY,
-                counted,
-            ),
-            ("too_much_work", "/trials", request.trials * each, work, f"trials × {counted}"),
-            (
-                "too_much_work",
-                "/grid",
-                30 * points * request.trials,
-                settings.max_curve_values,
-                "stored values (30 × trials × grid points)",
-            ),
-        ]
-    _refuse(sizes)
+    _refuse(_request_sizes(study.grid, replicates, settings) + sizes)
 
 
-def check_trial(trial: Trial, settings: Settings) -> None:
-    """The summary holds every replicate of every curve at once."""
-    values = (
-        trial.analysis.inference.replicates
-        * len(trial.grid)
-        * (len(trial.curves) + len(trial.surface))
-    )
-    counted = "stored values (replicates × grid points × curves)"
-    _refuse(
-        [("too_much_work", "/inference/replicates", values, settings.max_curve_values, counted)]
-    )
+def check_summary(work: AnyWork, pointer: str, factors: str, settings: Settings) -> None:
+    """The summary holds every chunk's curves at once."""
+    counted = f"stored values ({factors})"
+    _refuse([("too_much_work", pointer, work.curve_values, settings.max_curve_values, counted)])
+
+
+def _request_sizes(grid: Grid, replicates: int, settings: Settings) -> list[Size]:
+    most = settings.max_replicates
+    return [
+        ("too_many_grid_points", "/grid", _points(grid), settings.max_grid_points, "grid points"),
+        ("too_many_replicates", "/inference/replicates", replicates, most, "replicates"),
+    ]
+
+
+def _points(grid: Grid) -> int:
+    return len(grid.values or ()) or grid.points or 0
 
 
 def _refuse(sizes: list[Size]) -> None:

@@ -8,7 +8,7 @@ from sqlalchemy import text
 from service.settings import Settings
 from service.store import jobs, recovery, schema, work
 from service.store.database import Database
-from service.store.models import Base, Job, Kind
+from service.store.models import Base, Job
 from vecurve.refusal import RefusalError
 
 EXPIRED, LONG = -1, 1000
@@ -27,10 +27,10 @@ def run(database, change, *arguments):
         return change(session, *arguments)
 
 
-def submit(database, chunks=2):
-    new = jobs.NewJob(Kind.ANALYSIS, total=10 * chunks, chunks=chunks, input=b"", provenance=b"")
-    job, (fit,) = run(database, jobs.submit, jobs.Submitter("", None, "", 10), new)
-    return job.id, fit
+def submit(database, chunks=2, needs_fit=True):
+    new = jobs.NewJob("any", needs_fit, total=10 * chunks, chunks=chunks, input=b"", provenance=b"")
+    job, (first,) = run(database, jobs.submit, jobs.Submitter("", None, "", 10), new)
+    return job.id, first
 
 
 def claim(database, unit, seconds=LONG, holder="worker"):
@@ -77,6 +77,11 @@ def test_each_claim_queues_the_next_chunk_and_the_last_to_finish_queues_the_summ
         "succeeded",
         b"output",
     )
+
+
+def test_a_job_that_needs_no_fit_starts_with_its_first_chunk(database):
+    job_id, first = submit(database, needs_fit=False)
+    assert first == (job_id, "chunk", 0)
 
 
 def test_a_unit_is_claimed_and_finished_once(database):

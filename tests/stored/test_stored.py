@@ -6,6 +6,10 @@ from pathlib import Path
 
 import pytest
 
+from estimator.jobs import StudyWork
+from estimator.simulation import Study
+from service.store.packing import unpack
+from tests.stored.write import STUDY
 from tests.support.cluster import Cluster
 from tests.support.processes import PATIENCE
 from vecurve import Client
@@ -61,3 +65,9 @@ def test_results_open_and_unfinished_jobs_finish(name, tmp_path):
                 results[like]["curves"],
                 1e-4,
             )
+
+
+def test_a_trial_of_a_study_opens_as_format_1_wrote_it():
+    outcome = StudyWork.prepare(Study.model_validate(STUDY)).chunk(None, 0)
+    assert outcome.curves
+    assert unpack(StudyWork.forms.chunk, outcome.model_dump_json().encode()) == outcome

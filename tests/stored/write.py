@@ -11,7 +11,7 @@ import tempfile
 from contextlib import closing
 from pathlib import Path
 
-from service.store import work
+from service.store.models import Job
 from tests.support import trials
 from tests.support.cluster import Cluster
 from tests.support.processes import until
@@ -51,7 +51,7 @@ def fill(cluster):
         jobs |= {"queued": client.submit(ANALYSIS, dataset), "queued_study": client.simulate(STUDY)}
         jobs["cancelled"] = client.cancel(client.simulate(STUDY))
         with cluster.database.read() as session:
-            assert len(work.outputs(session, jobs["half_done"].id, work.Stage.CHUNK)) == 1
+            assert session.get(Job, jobs["half_done"].id).chunks_done == 1
         return {
             "key": key,
             "dataset": dataset.id,

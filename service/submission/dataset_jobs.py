@@ -1,0 +1,85 @@
+"""A request about a trial's data becomes a job, of any kind that reads a dataset."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from pydantic_core import to_json
+
+from estimator.errors import Fault, InvalidInputError
+from estimator.trial import Table
+from service.kinds import AnyWork, DatasetKind
+from service.settings import Settings
+from service.store import owned
+from service.store.database import Database
+from service.store.jobs import NewJob
+from service.store.models import Dataset
+from service.submission import sizes
+from service.submission.datasets import read_dataset
+from service.submission.new_jobs import new_job
+from vecurve.documents import VERSION
+from vecurve.files.formats import read_table
+from vecurve.files.options import FileLimits, ReadOptions
+from vecurve.validation import validated
+
+
+@dataclass(frozen=True)
+class Checked:
+    kind: DatasetKind
+    work: AnyWork
+    request: Any
+    """The kind's request, with every default filled in."""
+    dataset: Dataset
+
+    def job(self) -> NewJob:
+        provenance = {
+            "version": VERSION,
+            "dataset_sha256": self.dataset.sha256,
+            "dataset_name": self.dataset.name,
+            "read_options": self.dataset.options,
+            "request": self.request.model_copy(update={"dataset_id": self.dataset.id}),
+        }
+        return replace(
+            new_job(self.kind, self.work, self.kind.provenance.model_validate(provenance)),
+            dataset_id=self.dataset.id,
+            inline_dataset=None if self.request.dataset_id else self.dataset,
+        )
+
+
+def check(
+    kind: DatasetKind,
+    database: Database,
+    settings: Settings,
+    limits: FileLimits,
+    owner: str,
+    document: dict[str, Any],
+) -> Checked:
+    request: Any = validated(kind.request, document)
+    sizes.check_request(request.grid, request.inference.replicates, settings)
+    dataset, table = _read(database, limits, owner, request.dataset_id, request.data)
+    work = kind.prepare(table, request, settings.max_levels)
+    sizes.check_summary(
+        work, "/inference/replicates", "replicates × grid points × curves", settings
+    )
+    filled = dict(kind.filled(work.prepared)) | {"data": None}
+    return Checked(kind, work, request.model_copy(update=filled), dataset)
+
+
+def _read(
+    database: Database,
+    limits: FileLimits,
+    owner: str,
+    dataset_id: str | None,
+    records: list[dict[str, Any]] | None,
+) -> tuple[Dataset, Table]:
+    if (dataset_id is None) == (records is None):
+        detail = (
+            "Give the trial either as dataset_id (from POST /v1/datasets) or as data (records), "
+            "not both."
+        )
+        raise InvalidInputError([Fault(code="data_required", detail=detail, pointer="/dataset_id")])
+    if dataset_id is None:
+        return read_dataset(to_json(records), owner, None, ReadOptions(), limits, inline=True)
+    with database.read() as session:
+        dataset = owned.find(session, Dataset, owner, dataset_id)
+        content = dataset.content
+    return dataset, read_table(content, ReadOptions(**dataset.options), limits)
