@@ -1,6 +1,54 @@
-"""A client for the vecurve service. The names below are the public ones."""
+"""Vaccine efficacy curves, here or on a service. The names below are the public ones."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 from vecurve.client import Client
 from vecurve.replies import Dataset, Job, JobError, ServiceError, VecurveError
 
-__all__ = ["Client", "Dataset", "Job", "JobError", "ServiceError", "VecurveError"]
+__all__ = [
+    "Analysis",
+    "AnalysisResult",
+    "Client",
+    "Dataset",
+    "FitError",
+    "InvalidInputError",
+    "Job",
+    "JobError",
+    "ServiceError",
+    "VecurveError",
+    "analyse",
+    "plot",
+    "read_table",
+    "report",
+    "simulate_trial",
+]
+
+# Imported on first use, so that the client alone loads neither numpy, pandas nor matplotlib.
+_LAZY = {
+    "Analysis": "estimator",
+    "AnalysisResult": "vecurve.documents",
+    "FitError": "estimator",
+    "InvalidInputError": "estimator",
+    "analyse": "vecurve.library.analysis",
+    "plot": "vecurve.library.showing",
+    "read_table": "vecurve.library.sources",
+    "report": "vecurve.library.showing",
+    "simulate_trial": "estimator",
+}
+
+if TYPE_CHECKING:
+    from estimator import Analysis, FitError, InvalidInputError, simulate_trial
+    from vecurve.documents import AnalysisResult
+    from vecurve.library.analysis import analyse
+    from vecurve.library.showing import plot, report
+    from vecurve.library.sources import read_table
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _LAZY:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(_LAZY[name]), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_LAZY})

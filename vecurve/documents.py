@@ -1,17 +1,19 @@
-"""Requests and results as the service sees them: the estimator's, plus where the data came from."""
+"""Requests and results as users see them: the estimator's, plus where the data came from."""
 
+import html
 from importlib.metadata import version
-from typing import Any
+from typing import Any, TypeVar, cast
 
+import pandas as pd
 from pydantic import ConfigDict, Field
 
-from estimator.frozen import Record
+from estimator.frozen import Options, Record
 from estimator.request import Analysis
 from estimator.results import Result
-from estimator.simulation.performance import StudyResult
-from estimator.simulation.study import Study
+from estimator.simulation import Study, StudyResult
 
 VERSION = version("vecurve")
+Provenance = TypeVar("Provenance", bound=Record)
 
 ANALYSIS_EXAMPLE: dict[str, Any] = {
     "dataset_id": "5f0c1d4e8a9b4c7d9e2f3a4b5c6d7e8f",
@@ -27,6 +29,17 @@ SIMULATION_EXAMPLE: dict[str, Any] = {
     "trials": 4,
     "inference": {"replicates": 20},
 }
+ALONG_THE_GRID = (
+    "truth",
+    "bias",
+    "bias_mc_error",
+    "median_bias",
+    "median_bias_mc_error",
+    "empirical_sd",
+    "estimated_sd",
+    "pointwise_coverage",
+    "pointwise_coverage_mc_error",
+)
 
 
 class AnalysisRequest(Analysis):
@@ -67,9 +80,60 @@ class SimulationProvenance(Record):
     request: SimulationRequest = Field(description="With every default filled in.")
 
 
-class AnalysisResult(Result):
+def dataset_provenance(
+    form: type[Provenance],
+    filled_request: Options,
+    *,
+    sha256: str,
+    name: str | None,
+    read_options: dict[str, str | int],
+    dataset_id: str | None = None,
+) -> Provenance:
+    """For any kind of job that reads a trial, in the library and in the service."""
+    return form.model_validate(
+        {
+            "version": VERSION,
+            "dataset_sha256": sha256,
+            "dataset_name": name,
+            "read_options": read_options,
+            "request": dict(filled_request) | {"dataset_id": dataset_id, "data": None},
+        }
+    )
+
+
+class _Summarised:
+    """Prints as a few sentences, where pydantic would list every number."""
+
+    def __repr__(self) -> str:
+        # Imported late, since the report is built on this module.
+        from vecurve.reporting.summary import summary
+
+        return summary(cast("Finished", self))
+
+    __str__ = __repr__
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(repr(self))}</pre>"
+
+
+class AnalysisResult(_Summarised, Result):
     provenance: AnalysisProvenance
 
 
-class SimulationResult(StudyResult):
+class SimulationResult(_Summarised, StudyResult):
     provenance: SimulationProvenance
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each subgroup and grid point."""
+        frames = (
+            pd.DataFrame(
+                {"subgroup": name, "marker": self.grid.marker}
+                | {field: getattr(curve, field) for field in ALONG_THE_GRID}
+            )
+            for name, curve in self.curves.items()
+        )
+        return pd.concat(frames, ignore_index=True)
+
+
+Finished = AnalysisResult | SimulationResult
+"""A result of any kind."""

@@ -1,6 +1,7 @@
 """A table becomes a trial: every rule by which a value is read, and the sampling weights."""
 
 from estimator.trial.description import Description, describe
+from estimator.trial.header_cells import is_name
 from estimator.trial.parsing import Decimal, Parsing, Separator
 from estimator.trial.table import PADDING, Column, Table, clean_names
 
@@ -14,4 +15,5 @@ __all__ = [
     "Table",
     "clean_names",
     "describe",
+    "is_name",
 ]

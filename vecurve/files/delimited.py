@@ -11,8 +11,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
-from estimator.trial.parsing import Parsing, Separator
-from estimator.trial.table import Column, Table, clean_names
+from estimator.trial import Column, Parsing, Separator, Table, clean_names
 from vecurve.files import layout, ragged
 from vecurve.files.options import FileLimits, ReadOptions, unreadable
 

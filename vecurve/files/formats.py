@@ -8,7 +8,7 @@ import zlib
 
 import pyarrow as pa
 
-from estimator.trial.table import Table
+from estimator.trial import Table
 from vecurve.files import delimited, encodings, isolated, json_records, layout
 from vecurve.files.options import FileLimits, ReadOptions, unreadable
 

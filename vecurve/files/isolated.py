@@ -13,8 +13,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from estimator.trial.parsing import Parsing
-from estimator.trial.table import Column, Table
+from estimator.trial import Column, Parsing, Table
 from vecurve.files import json_records
 from vecurve.files.options import FileLimits, ReadOptions, unreadable
 from vecurve.refusal import RefusalError

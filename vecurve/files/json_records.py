@@ -8,8 +8,7 @@ import numpy as np
 import pyarrow as pa
 from pydantic_core import from_json
 
-from estimator.trial.parsing import Parsing
-from estimator.trial.table import Column, Table, clean_names
+from estimator.trial import Column, Parsing, Table, clean_names
 from vecurve.files.options import FileLimits, unreadable
 from vecurve.refusal import RefusalError
 

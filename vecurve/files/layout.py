@@ -1,26 +1,15 @@
 """Finds the table within a sheet or a text file: below its titles and above its footnotes."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
 
-from estimator.trial import spellings
-from estimator.trial.numbers import NUMBER_LIKE
-from estimator.trial.table import PADDING, Column, Table
+from estimator.trial import PADDING, Column, Table, is_name
 from vecurve.files.options import unreadable
 
 SAMPLED_ROWS = 300
 HEADER_WITHIN = 100
 MOST_FOOTNOTES = 20
-
-_NUMBER_LIKE = re.compile(NUMBER_LIKE)
-
-
-def is_name(cell: str) -> bool:
-    text = spellings.canonical(cell.strip(PADDING))
-    codes = spellings.NO_RESULT, spellings.BELOW_LIMIT, spellings.ABOVE_LIMIT, spellings.AMBIGUOUS
-    return not (any(text in words for words in codes) or _NUMBER_LIKE.fullmatch(text))
 
 
 def find_header(rows: Sequence[Sequence[str]]) -> int | None:

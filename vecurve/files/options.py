@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from estimator.trial.parsing import Decimal, Separator
+from estimator.trial import Decimal, Separator
 from vecurve.refusal import RefusalError
 
 

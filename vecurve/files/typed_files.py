@@ -9,8 +9,7 @@ import pyarrow.compute as pc
 import pyreadstat
 from pyarrow import parquet
 
-from estimator.trial.parsing import Parsing
-from estimator.trial.table import Column, Table, clean_names
+from estimator.trial import Column, Parsing, Table, clean_names
 from vecurve.files.json_records import spell
 from vecurve.files.options import FileLimits, ReadOptions, unreadable
 

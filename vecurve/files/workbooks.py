@@ -7,8 +7,7 @@ import numpy as np
 import pyarrow as pa
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from estimator.trial.parsing import Parsing
-from estimator.trial.table import Column, Table, clean_names
+from estimator.trial import Column, Parsing, Table, clean_names
 from vecurve.files import layout
 from vecurve.files.json_records import spell
 from vecurve.files.options import FileLimits, ReadOptions

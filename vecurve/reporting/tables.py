@@ -4,33 +4,23 @@ import csv
 
 import pandas as pd
 
-from vecurve.documents import AnalysisResult, SimulationResult
+from vecurve.documents import Finished
+from vecurve.refusal import RefusalError
+from vecurve.reporting.kinds import kind_of
 
 FORMULA = r"^\s*[=+\-@]|^[\t\r]"
-ALONG_THE_GRID = (
-    "truth",
-    "bias",
-    "bias_mc_error",
-    "median_bias",
-    "median_bias_mc_error",
-    "empirical_sd",
-    "estimated_sd",
-    "pointwise_coverage",
-    "pointwise_coverage_mc_error",
-)
 
 
-def curves_csv(result: AnalysisResult | SimulationResult) -> bytes:
-    if isinstance(result, AnalysisResult):
-        frame = result.to_frame()
-    else:
-        frame = pd.concat(
-            pd.DataFrame(
-                {"subgroup": name, "marker": result.grid.marker}
-                | {field: getattr(curve, field) for field in ALONG_THE_GRID}
-            )
-            for name, curve in result.curves.items()
-        )
+def curves_csv(result: Finished) -> bytes:
+    return table_csv(result, "curves")
+
+
+def table_csv(result: Finished, name: str) -> bytes:
+    tables = kind_of(result).tables
+    if name not in tables:
+        detail = f"This result has no {name} table. It has: {', '.join(tables)}."
+        raise RefusalError("no_such_table", detail, 404)
+    frame = tables[name](result)
     # The table travels without the result, so it carries the warnings' codes itself.
     return to_csv(
         frame.assign(warnings=" ".join(dict.fromkeys(notice.code for notice in result.warnings)))

@@ -27,6 +27,11 @@ HEADLINES = {
 """The warnings that bear on whether a curve can be trusted, as a figure states them."""
 
 
+def printable(text: str) -> str:
+    """A file's text must not be able to steer the terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
 def amount(value: float | None, digits: int = 3) -> str:
     """12.3 and 1,280: a few digits, but never fewer than the whole part has."""
     if value is None:

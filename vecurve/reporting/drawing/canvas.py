@@ -1,21 +1,23 @@
-"""What all figures share: the style, the marker's axis, and the warning across the top."""
+"""What all figures share: the colours, the marker's axis, and the warning across the top."""
 
 import math
 import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from matplotlib import ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
-from estimator.numerics.arrays import Floats
 from estimator.request import Assay
 from estimator.results import Notice, Numbers
-from vecurve.reporting.wording import AS_PERCENT, HEADLINES, amount
+from vecurve.reporting.drawing.style import StyledFigure
+from vecurve.reporting.wording import AS_PERCENT, HEADLINES, amount, printable
+
+Floats = NDArray[np.float64]
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 BLUE = "#0072B2"
@@ -26,20 +28,6 @@ PURPLE = "#CC79A7"
 SKY = "#56B4E9"
 PALETTE = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
 GREY, ALARM = "#555555", "#9C2F00"
-STYLE: dict[Any, Any] = {
-    "font.size": 8,
-    "axes.titlesize": 9,
-    "axes.titlelocation": "left",
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.linewidth": 0.6,
-    "lines.linewidth": 1.5,
-    "legend.frameon": False,
-    "text.parse_math": False,  # A column named $x$ is a name.
-    "svg.fonttype": "none",
-    "svg.hashsalt": "vecurve",
-    "pdf.fonttype": 42,
-}
 FULL_WIDTH, COLUMNS = 7.2, 3
 CHARACTERS_PER_INCH = 15
 
@@ -49,7 +37,7 @@ def numbers(values: Numbers) -> Floats:
 
 
 def label(text: str, longest: int = 40) -> str:
-    shown = "".join(character if character.isprintable() else " " for character in text)
+    shown = printable(text)
     return shown if len(shown) <= longest else shown[: longest - 1] + "…"
 
 
@@ -76,7 +64,7 @@ def new_figure(
         if reasons
         else []
     )
-    figure = Figure(
+    figure = StyledFigure(
         figsize=(width, rows * row_height + 0.35 + 0.15 * len(lines)), layout="constrained"
     )
     if lines:

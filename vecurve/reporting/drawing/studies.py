@@ -5,8 +5,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from vecurve.documents import SimulationResult
-from vecurve.reporting.figures import canvas
-from vecurve.reporting.figures.canvas import BLUE, GREEN, GREY, VERMILION, ReadingAxis, numbers
+from vecurve.reporting.drawing import canvas
+from vecurve.reporting.drawing.canvas import BLUE, GREEN, GREY, VERMILION, ReadingAxis, numbers
 from vecurve.reporting.wording import CONTRAST_NAMES, percent
 
 LARGEST_BIAS = 0.5

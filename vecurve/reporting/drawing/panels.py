@@ -9,10 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from estimator.numerics.arrays import Floats
 from estimator.results import Curve, Numbers
 from vecurve.documents import AnalysisResult
-from vecurve.reporting.figures.canvas import GREY, ReadingAxis, new_figure, numbers
+from vecurve.reporting.drawing.canvas import GREY, Floats, ReadingAxis, new_figure, numbers
 
 BAND_ALPHA, INTERVAL_ALPHA, FAINT_ALPHA = 0.14, 0.24, 0.3
 FAR = 1e4

@@ -8,13 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from estimator.models.contrasts import CONTRASTS
-from estimator.numerics.arrays import Floats
+from estimator.models import CONTRASTS
 from estimator.results import Curve
 from vecurve.documents import AnalysisResult
-from vecurve.reporting.figures import canvas
-from vecurve.reporting.figures.canvas import BLUE, GREY, PALETTE, VERMILION, numbers
-from vecurve.reporting.figures.panels import Panels
+from vecurve.reporting.drawing import canvas
+from vecurve.reporting.drawing.canvas import BLUE, GREY, PALETTE, VERMILION, Floats, numbers
+from vecurve.reporting.drawing.panels import Panels
 from vecurve.reporting.findings import compared
 from vecurve.reporting.wording import CONTRAST_NAMES, amount, rounded_p
 

@@ -11,8 +11,8 @@ from scipy import special
 from estimator.request import Assay
 from estimator.results import CaseCount, CloseoutCheck, DistributionCheck, ProfileLikelihood
 from vecurve.documents import AnalysisResult
-from vecurve.reporting.figures import canvas
-from vecurve.reporting.figures.canvas import BLUE, GREEN, GREY, VERMILION, ReadingAxis, numbers
+from vecurve.reporting.drawing import canvas
+from vecurve.reporting.drawing.canvas import BLUE, GREEN, GREY, VERMILION, ReadingAxis, numbers
 from vecurve.reporting.wording import marker_group
 
 DEEPEST = 15

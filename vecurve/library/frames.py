@@ -1,0 +1,75 @@
+"""A file's table as a DataFrame that means the same."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from estimator.trial import Column, Table
+
+ORDINARY_BLANKS = ("", ".", "na", "n/a", "#n/a", "nan", "<na>", "null")
+IDENTIFIER = r"^[+-]?(0\d+|\d{16,})$"
+"""A number would lose the leading zeros, or the last digits."""
+_DECORATED = re.compile(r"(.*[<>≤≥＜＞=:]\s*)(.+)", re.DOTALL)
+
+Flags = NDArray[np.bool_]
+
+
+def as_frame(table: Table) -> pd.DataFrame:
+    """Beside the notes, `attrs` keeps by column what the cells alone would forget."""
+    series, forgotten = [], dict[str, dict[str, object]]()
+    for stored in table.columns:
+        column = stored.labelled()
+        values, undecided = table.values(column)
+        plain, blank = _plain(column, values), column.among(ORDINARY_BLANKS)
+        if (plain | blank).all() and (plain.any() or column.blank.all()):
+            series.append(pd.Series(_narrowed(values)[column.codes]))
+        else:
+            # Among text, NA may be North America.
+            blank = column.blank
+            series.append(pd.Series(_cells(column, values, plain)[column.codes]))
+        about = {
+            "labels": stored.labels,
+            "undecided": column.texts.filter(undecided).to_pylist(),
+            "blanks": column.texts.filter(blank & ~column.blank).to_pylist(),
+        }
+        if any(about.values()):
+            forgotten[column.name] = {key: value for key, value in about.items() if value}
+    frame = pd.concat(series, axis=1).set_axis(table.names, axis=1)
+    frame.attrs = {"notes": list(table.parsing.notes), "columns": forgotten}
+    return frame
+
+
+def _matching(column: Column, pattern: str) -> Flags:
+    found = pc.match_substring_regex(column.texts, pattern)
+    return np.asarray(found.to_numpy(zero_copy_only=False))
+
+
+def _plain(column: Column, values: NDArray[np.float64]) -> Flags:
+    plain = np.isfinite(values) & ~_matching(column, _DECORATED.pattern)
+    if _matching(column, IDENTIFIER).any():
+        plain &= ~_matching(column, r"^[+-]?\d+$")
+    return plain
+
+
+def _narrowed(values: NDArray[np.float64]) -> np.ndarray:
+    whole = (values == np.round(values)) & (np.abs(values) < 2**53)
+    return values.astype(np.int64) if whole.all() else values
+
+
+def _cells(column: Column, values: NDArray[np.float64], plain: Flags) -> np.ndarray:
+    cells = np.array(column.texts.to_pylist(), dtype=object)
+    cells[column.blank] = np.nan
+    cells[plain] = [_number(value) for value in values[plain].tolist()]
+    # The frame has no decimal mark of its own, so <0,5 becomes <0.5 and >1.280 perhaps >1280.
+    for index in np.flatnonzero(np.isfinite(values) & ~plain & _matching(column, "[.,]")):
+        if parts := _DECORATED.fullmatch(cells[index]):
+            number = str(_number(float(values[index])))
+            cells[index] = parts[1] + re.sub(r"^(-?[1-9]\d{0,2}\.\d{3})$", r"\g<1>0", number)
+    return cells
+
+
+def _number(value: float) -> int | float:
+    return int(value) if value.is_integer() and abs(value) < 2**53 else value
