@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from estimator.models.contrasts import IDENTITY, Scale
+from estimator.models.measures import IDENTITY, Scale
 from estimator.numerics.arrays import Floats
 from estimator.results import Band, Curve, Interval, TestOutcome
 

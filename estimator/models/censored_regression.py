@@ -11,9 +11,11 @@ import numpy as np
 from estimator.models import latent_baseline as latent
 from estimator.numerics import normal
 from estimator.numerics.arrays import Flags, Floats, Integers
+from estimator.numerics.chain_rule import Pooling, RowChain
 from estimator.numerics.newton import Evaluation, Leash, Ruler
-from estimator.numerics.pooling import Pooling, summing_matrix
 from estimator.numerics.rising_orders import of_members
+from estimator.request import ModelName
+from estimator.trial.covariates import Covariates
 from estimator.trial.reading_pairs import ABOVE, DETECTED
 
 QUADRATIC = 3
@@ -28,6 +30,7 @@ class Readings:
     state: Integers
     regressors: Floats
     """Columns beside the covariates."""
+    continuous: Floats
 
     @property
     def features(self) -> Floats:
@@ -37,7 +40,7 @@ class Readings:
 
 @dataclass(frozen=True)
 class LatentRegressor:
-    """Rows whose one regressor is unknown but for lying below a limit, and its normal law."""
+    """Rows whose first regressor is unknown but for lying below a limit, and its normal law."""
 
     rows: Flags
     mean: Floats
@@ -45,23 +48,30 @@ class LatentRegressor:
     limit: float
 
 
-def regression_pooling(design: Floats, regressors: int) -> Pooling:
-    levels, columns = design.shape
-    maps = np.zeros((levels, regressors + 2, columns + regressors + 1))
-    maps[:, 0, :columns] = design
-    maps[:, 1:, columns:] = np.eye(regressors + 1)
-    return Pooling(maps)
+class Regression:
+    """The layout of one model: its covariates' coefficients, its regressors', and σ."""
 
+    def __init__(self, covariates: Covariates, model: ModelName, measured: Readings) -> None:
+        design, regressors = covariates.level_design, measured.regressors.shape[1]
+        columns, self._used = covariates.columns(model), covariates.continuous_in(model)
+        maps = np.zeros((len(design), regressors + 2, len(columns) + regressors + 1))
+        maps[:, 0, : len(columns)] = design[:, columns]
+        maps[:, 1:, len(columns) :] = np.eye(regressors + 1)
+        self._pooling = pooling = Pooling(maps)
+        self._shifting = np.arange(len(columns) - len(self._used), len(columns))
+        self.ruler = Ruler(
+            pooling.ruler_matrix(
+                measured.features, measured.continuous[:, self._used], self._shifting
+            ),
+            np.ones(pooling.size, dtype=bool),
+        )
+        self.start: Floats = np.zeros((pooling.size, 1))
+        """No effects, and the readings' own mean and SD."""
+        self.start[0], self.start[-1] = measured.value.mean(), measured.value.std() or 1.0
 
-def regression_ruler(pooling: Pooling, readings: Readings) -> Ruler:
-    return Ruler(pooling.ruler_matrix(readings.features), np.ones(pooling.size, dtype=bool))
-
-
-def neutral_start(pooling: Pooling, readings: Readings) -> Floats:
-    """No effects, and the readings' own mean and SD."""
-    start = np.zeros((pooling.size, 1))
-    start[0], start[-1] = readings.value.mean(), readings.value.std() or 1.0
-    return start
+    def chain(self, readings: Readings) -> RowChain:
+        shifts = readings.continuous[:, self._used]
+        return RowChain(self._pooling, readings.level, shifts, self._shifting)
 
 
 def swap_form(parameters: Floats) -> Floats:
@@ -72,15 +82,14 @@ def swap_form(parameters: Floats) -> Floats:
 class CensoredLikelihood:
     def __init__(
         self,
-        pooling: Pooling,
+        regression: Regression,
         readings: Readings,
         weights: Floats,
         hidden: LatentRegressor | None = None,
     ) -> None:
-        self._pooling, self._readings, self._weights = pooling, readings, weights
+        self._chain, self._readings, self._weights = regression.chain(readings), readings, weights
         self._hidden = hidden if hidden is not None and hidden.rows.any() else None
         self._features = np.repeat(readings.features[:, :, None], weights.shape[1], axis=2)
-        self._by_level = summing_matrix(readings.level, pooling.groups)
         self._detected_weight = weights[readings.state == DETECTED].sum(axis=0)
         self._censored = readings.state != DETECTED
         if self._hidden:
@@ -90,7 +99,8 @@ class CensoredLikelihood:
 
     def __call__(self, parameters: Floats, members: Integers) -> Evaluation:
         weights, features = of_members(self._weights, members), of_members(self._features, members)
-        residual = (features * self._pooling.local(parameters)[self._readings.level]).sum(axis=1)
+        local = self._chain.local(parameters)
+        residual = (features * local).sum(axis=1)
         value, slope, curvature = normal.log_density(residual), -residual, -np.ones_like(residual)
         rows = self._censored
         value[rows], tail_slope, curvature[rows] = normal.log_cdf_with_derivatives(
@@ -102,7 +112,7 @@ class CensoredLikelihood:
             rows, sd = hidden.rows, hidden.sd[members]
             limit = (hidden.limit - of_members(hidden.mean, members)) / sd
             terms = latent.with_derivatives(
-                residual[rows], parameters[-2] * sd, limit, self._readings.state[rows]
+                residual[rows], local[0, 1] * sd, limit, self._readings.state[rows]
             )
             value[rows] = terms.value
             slope[rows] = terms.residual
@@ -118,8 +128,7 @@ class CensoredLikelihood:
             hessian[rows, :, 1] += mixed
             hessian[rows, 1, 1] += scaled * sd * terms.loading_twice
 
-        gradient = self._pooling.gradient(self._by_level @ gradient.reshape(len(weights), -1))
-        hessian = self._pooling.hessian(self._by_level @ hessian.reshape(len(weights), -1))
+        gradient, hessian = self._chain.derivatives(gradient, hessian)
         precision, detected = parameters[-1], self._detected_weight[members]
         gradient[-1] += detected / precision
         hessian[:, -1, -1] -= detected / precision**2

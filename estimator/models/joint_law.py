@@ -12,17 +12,22 @@ from estimator.numerics import normal
 from estimator.numerics.arrays import Floats, Integers
 from estimator.numerics.multinomial import log_probabilities
 from estimator.numerics.rising_orders import of_members
+from estimator.request import ModelName
 from estimator.trial.reading_pairs import ABOVE, BELOW, BETWEEN, DETECTED, Points
 
 
 @dataclass(frozen=True)
 class JointLaw:
-    """One law for each column of the parameters."""
+    """One law for each column of the parameters. A point's level is a row of `design`."""
 
     structure: Structure
     baseline: Floats
     marker: Floats
     latent: bool
+    design: Floats
+
+    def at(self, design: Floats) -> "JointLaw":
+        return replace(self, design=design)
 
     def take(self, members: Integers) -> "JointLaw":
         return replace(
@@ -33,7 +38,7 @@ class JointLaw:
 
     @cached_property
     def baseline_mean(self) -> Floats:
-        return self.structure.design @ self.baseline[:-1]
+        return self._design_of("baseline") @ self.baseline[:-1]
 
     @property
     def baseline_sd(self) -> Floats:
@@ -41,11 +46,11 @@ class JointLaw:
 
     @cached_property
     def category_log_probability(self) -> Floats:
-        return log_probabilities(self.structure.design, self.baseline)
+        return log_probabilities(self._design_of("baseline"), self.baseline)
 
-    @property
+    @cached_property
     def marker_slopes(self) -> Floats:
-        return self.marker[self.structure.design.shape[1] : -1]
+        return self.marker[len(self.structure.columns("marker")) : -1]
 
     @property
     def marker_sd(self) -> Floats:
@@ -93,8 +98,11 @@ class JointLaw:
 
     @cached_property
     def _marker_intercepts(self) -> Floats:
-        design = self.structure.design
+        design = self._design_of("marker")
         return design @ self.marker[: design.shape[1]]
+
+    def _design_of(self, model: ModelName) -> Floats:
+        return self.design[:, self.structure.columns(model)]
 
     def _marker_log_density(self, points: Points) -> Floats:
         mean, sd = self.marker_mean(points.level, points.baseline), self.marker_sd

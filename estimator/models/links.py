@@ -15,6 +15,7 @@ Derivatives = tuple[Floats, Floats, Floats]
 
 @dataclass(frozen=True)
 class Link:
+    title: str
     risk: Callable[[Floats], Floats]
     predictor: Callable[[Floats], Floats]
     outcome: Callable[[Floats, Floats], Derivatives]
@@ -50,9 +51,10 @@ def _cloglog(predictor: Floats, sign: Floats) -> Derivatives:
 
 
 LINKS: dict[LinkName, Link] = {
-    "probit": Link(special.ndtr, special.ndtri, _probit, weak_identification=0.3),
-    "logit": Link(special.expit, special.logit, _logit, weak_identification=0.5),
+    "probit": Link("probit", special.ndtr, special.ndtri, _probit, weak_identification=0.3),
+    "logit": Link("logistic", special.expit, special.logit, _logit, weak_identification=0.5),
     "cloglog": Link(
+        "complementary log-log",
         lambda predictor: -np.expm1(-_hazard(predictor)),
         lambda risk: np.log(-np.log1p(-risk)),
         _cloglog,

@@ -10,14 +10,14 @@ from estimator.models.specification import Structure
 
 def baseline_names(structure: Structure) -> list[str]:
     """A categorical baseline has log odds against its first value: `baseline[1]:intercept`."""
-    columns = ["intercept", *structure.covariate_terms]
+    columns = ["intercept", *structure.covariate_terms("baseline")]
     if structure.continuous_baseline:
         return [*columns, "sd"]
     return [f"{value}:{column}" for column in columns for value in structure.baseline_terms]
 
 
 def marker_names(structure: Structure) -> list[str]:
-    return ["intercept", *structure.covariate_terms, *structure.baseline_terms, "sd"]
+    return ["intercept", *structure.covariate_terms("marker"), *structure.baseline_terms, "sd"]
 
 
 def named_baseline_model(law: JointLaw) -> dict[str, float | None] | None:
@@ -43,7 +43,7 @@ def law_from_names(
 ) -> JointLaw:
     values = np.array([baseline[name] for name in baseline_names(structure)])
     if not structure.continuous_baseline:
-        by_value = values.reshape(structure.design.shape[1], len(structure.baseline_terms))
+        by_value = values.reshape(len(structure.columns("baseline")), len(structure.baseline_terms))
         values = np.pad(by_value, ((0, 0), (1, 0))).ravel()
     marker_values = np.array([[marker[name]] for name in marker_names(structure)])
-    return JointLaw(structure, values[:, None], marker_values, latent)
+    return JointLaw(structure, values[:, None], marker_values, latent, structure.level_design)

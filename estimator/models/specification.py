@@ -1,38 +1,22 @@
 """The shape of a trial's models: covariate levels, limits, and the names of the terms."""
 
-from functools import cached_property
-from typing import Literal
-
 import numpy as np
 
-from estimator.frozen import Record
 from estimator.numerics.arrays import Floats, Integers
+from estimator.request import Baseline, Marker
+from estimator.trial.assays import BaselineKind
+from estimator.trial.covariates import Covariates
 from estimator.trial.reading_pairs import ABOVE, BELOW, DETECTED, Points
-
-BaselineKind = Literal["continuous", "categorical", "none"]
-
-
-class Factor(Record):
-    """A covariate and its values, the reference value first."""
-
-    name: str
-    values: list[str]
-
-    @property
-    def terms(self) -> list[str]:
-        return [f"{self.name}[{value}]" for value in self.values[1:]]
+from estimator.trial.transforms import TRANSFORMS
 
 
-class Structure(Record):
+class Structure(Covariates):
     """Limits are on the transformed scale.
 
     A trial without a baseline is treated as one with a single baseline category, so that every
     design runs through the same likelihood.
     """
 
-    factors: list[Factor]
-    levels: list[list[int]]
-    """For each level, the index of its value in each factor."""
     marker_limit: float | None
     marker_upper_limit: float | None
     baseline_kind: BaselineKind
@@ -55,37 +39,6 @@ class Structure(Record):
         atoms = (self.marker_limit, BELOW), (self.marker_upper_limit, ABOVE)
         return [(limit, state) for limit, state in atoms if limit is not None]
 
-    @cached_property
-    def design(self) -> Floats:
-        """One row for each level: an intercept, and a dummy for each value but the first."""
-        codes = np.array(self.levels, dtype=int).reshape(len(self.levels), len(self.factors))
-        dummies = [
-            codes[:, [column]] == np.arange(1, len(factor.values))
-            for column, factor in enumerate(self.factors)
-        ]
-        return np.hstack([np.ones((len(self.levels), 1)), *dummies])
-
-    @property
-    def level_values(self) -> list[dict[str, str]]:
-        return [
-            {
-                factor.name: factor.values[code]
-                for factor, code in zip(self.factors, level, strict=True)
-            }
-            for level in self.levels
-        ]
-
-    @property
-    def level_names(self) -> list[str]:
-        return [
-            ", ".join(f"{name}[{value}]" for name, value in level.items()) or "all"
-            for level in self.level_values
-        ]
-
-    @property
-    def covariate_terms(self) -> list[str]:
-        return [term for factor in self.factors for term in factor.terms]
-
     @property
     def baseline_terms(self) -> list[str]:
         if self.continuous_baseline:
@@ -96,7 +49,7 @@ class Structure(Record):
     def risk_terms(self) -> list[str]:
         by_arm = [f"arm:{term}" for term in self.baseline_terms]
         core = ["intercept", "arm", "marker", "arm:marker"]
-        return [*core, *self.baseline_terms, *by_arm, *self.covariate_terms]
+        return [*core, *self.baseline_terms, *by_arm, *self.covariate_terms("risk")]
 
     @property
     def subgroups(self) -> list[str]:
@@ -119,3 +72,21 @@ class Structure(Record):
         return np.asarray(
             (baseline[:, None] == np.arange(1, len(self.baseline_values))).astype(float)
         )
+
+
+def structure_of(
+    covariates: Covariates,
+    marker: Marker,
+    baseline: Baseline | None,
+    baseline_kind: BaselineKind,
+    baseline_values: list[str],
+) -> Structure:
+    scaled = baseline if baseline_kind == "continuous" else None
+    return Structure(
+        **{field: getattr(covariates, field) for field in Covariates.model_fields},
+        marker_limit=TRANSFORMS[marker.transform].limit(marker.limit),
+        marker_upper_limit=TRANSFORMS[marker.transform].limit(marker.upper_limit),
+        baseline_kind=baseline_kind,
+        baseline_limit=TRANSFORMS[scaled.transform].limit(scaled.limit) if scaled else None,
+        baseline_values=baseline_values if baseline_kind == "categorical" else [""],
+    )

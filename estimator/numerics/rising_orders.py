@@ -1,7 +1,7 @@
 """Accuracy by agreement: solve at rising orders of quadrature until two in a row agree."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -70,9 +70,15 @@ def refine(solve: Solver, start: Floats, distance: Distance, accuracy: Accuracy)
 
 
 def largest_difference(first: Floats, second: Floats) -> Floats:
-    return np.asarray(np.abs(first - second).reshape(-1, first.shape[-1]).max(axis=0))
+    return np.asarray(np.abs(first - second).max(axis=tuple(range(first.ndim - 1)), initial=0))
 
 
 def of_members(values: Floats, members: Integers) -> Floats:
     """The members' columns, without a copy while the whole batch is still at work."""
     return values if len(members) == values.shape[-1] else values.take(members, axis=-1)
+
+
+def within(accuracy: Accuracy, values: Callable[[int], int], most: int) -> Accuracy:
+    """Without the orders at which a rule would have over `most` values, but with at least three."""
+    affordable = [order for order in ORDERS[3:] if values(order) <= most]
+    return replace(accuracy, last_order=min(accuracy.last_order, max([ORDERS[2], *affordable])))

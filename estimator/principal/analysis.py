@@ -9,13 +9,13 @@ import pandas as pd
 from estimator.inference.work import Forms, Work
 from estimator.principal.five_steps import Estimates, Steps
 from estimator.principal.point_estimate import Fit, fit_trial
-from estimator.principal.preparation.prepare import MOST_LEVELS, prepare
+from estimator.principal.preparation.prepare import prepare
 from estimator.principal.prepared_trial import Trial
 from estimator.principal.replicates import batches, perturb
 from estimator.principal.summary import summarise
 from estimator.request import Analysis
 from estimator.results import Result
-from estimator.trial.roles import read_trial
+from estimator.trial.cohort_reading import MOST_LEVELS
 from estimator.trial.table import Table
 
 
@@ -27,9 +27,7 @@ class AnalysisWork(Work[Trial, Fit, Estimates, Result]):
         cls, data: Table | pd.DataFrame, request: Analysis, most_levels: int = MOST_LEVELS
     ) -> Self:
         """Raises `InvalidInputError` with every fault."""
-        if isinstance(data, Table):
-            return cls(read_trial(data, request, most_levels))
-        return cls(prepare(data, request))
+        return cls(prepare(data, request, most_levels))
 
     @cached_property
     def chunks(self) -> list[range]:

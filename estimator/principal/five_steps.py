@@ -1,6 +1,6 @@
 """The five steps of the estimator, set up for one trial."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -9,21 +9,26 @@ from estimator.frozen import Record
 from estimator.models.joint_law import JointLaw
 from estimator.models.risk_model import RiskModel
 from estimator.numerics.arrays import Flags, Floats
-from estimator.numerics.pooling import summing_matrix
 from estimator.numerics.rising_orders import ESTIMATE, ORDERS, REPLICATE, Accuracy
+from estimator.principal.averaging.population import FittedModels, Population
 from estimator.principal.checks.identification import nuisance_not_identified
 from estimator.principal.overall_effect import Overall
-from estimator.principal.prepared_trial import MARGINAL, Trial
+from estimator.principal.prepared_trial import Trial
 from estimator.principal.step1_baseline_model import baseline_model
 from estimator.principal.step2_marker_model import MarkerModel
 from estimator.principal.step3_risk_likelihood import Likelihood
-from estimator.principal.step4_curves import Curves, FittedModels
+from estimator.principal.step4_curves import Curves
 from estimator.principal.step4_mixing import MultinomialMixing
+from estimator.principal.step5_surface import Surface
+from estimator.results import MARGINAL
 from estimator.trial.sampling_weights import WeightedSets
 
 
 class Estimates(Record):
-    """Everything that gets an interval, with one column for each fit. Risks are log risks."""
+    """Everything that gets an interval, with one column for each fit.
+
+    Risks are as the outcome's measure carries them.
+    """
 
     coefficients: Floats
     curves: Floats
@@ -49,9 +54,8 @@ class Nuisance:
 
     law: JointLaw
     mixing: dict[str, Floats]
-    counts: Floats
-    """(arm, outcome, level, fit): sums of perturbation weights."""
     converged: dict[str, Flags]
+    perturbation: Floats
 
 
 class Steps:
@@ -67,8 +71,8 @@ class Steps:
         self.sets = sets = WeightedSets.of(
             participants, weight_baseline=analysis.sampling.weight_baseline
         )
-        self._baseline = baseline_model(structure, sets.baseline.points)
-        self._marker = MarkerModel(structure, sets.both.points, latent=self._latent)
+        self._baseline = baseline_model(structure, sets.baseline)
+        self._marker = MarkerModel(structure, sets.both, latent=self._latent)
         subgroup, levels = structure.subgroup_of(sets.both.points), len(structure.levels)
         self.subgroup_rows = {
             name: np.flatnonzero(subgroup == structure.subgroups.index(name))
@@ -80,21 +84,30 @@ class Steps:
                 name: MultinomialMixing(sets.both.points.take(rows), levels)
                 for name, rows in self.subgroup_rows.items()
             }
-        self._counting = summing_matrix(
-            participants.group * levels + participants.points.level, 4 * levels
-        )
 
-        start = JointLaw(structure, self._baseline.start, self._marker.start, self._latent)
+        start = JointLaw(
+            structure,
+            self._baseline.start,
+            self._marker.start,
+            self._latent,
+            structure.level_design,
+        )
         mixing = {name: model.start for name, model in self._mixing.items()}
         self.nuisance = self._fit(np.ones((len(participants), 1)), start, mixing, ESTIMATE)
         for step, converged in self.nuisance.converged.items():
             if not converged.all():
                 raise nuisance_not_identified(step, trial, sets)
 
-        self.model, law = RiskModel(structure, analysis.model.link), self.nuisance.law
+        self.outcome = outcome = trial.outcome
+        self.model, law = RiskModel(structure, outcome), self.nuisance.law
         self.likelihood = Likelihood(self.model, participants, law, list(analysis.model.fixed))
-        self.curves = Curves(self.model, law, trial.grid, trial.curves)
-        self.overall = Overall(self.model, law)
+        self.population = Population(law, participants.points.level, participants.continuous)
+        self.curves = Curves(self.model, self.population, trial.grid, trial.curves)
+        self.surface = Surface(self.model, self.population, trial.grid, trial.surface)
+        self.overall = Overall(self.model, self.population)
+        self.observed = outcome.observer(
+            participants.endpoints, participants.vaccine.astype(np.int32), 2
+        )
 
     @np.errstate(all="ignore")
     def warm_up(self) -> None:
@@ -111,28 +124,25 @@ class Steps:
         def mixing(curve: str, markers: Floats) -> Floats:
             return self._mixing[curve].log_probability(markers, nuisance.mixing[curve])
 
-        sizes = nuisance.counts.sum(axis=(0, 1))
-        log_shares = np.log(sizes / sizes.sum(axis=0))
-        return FittedModels(
-            nuisance.law, coefficients, log_shares, mixing if self._mixing else None
-        )
+        shares = self.population.shares(nuisance.perturbation)
+        return FittedModels(nuisance.law, coefficients, shares, mixing if self._mixing else None)
 
     def estimates(
         self, nuisance: Nuisance, coefficients: Floats, accuracy: Accuracy
     ) -> tuple[Estimates, Flags]:
         """Steps 4 and 5, and where their integrals converged."""
-        fitted, counts = self.fitted(nuisance, coefficients), nuisance.counts.sum(axis=2)
-        curves = self.curves.by_subgroup(fitted, accuracy)
+        fitted, observed = self.fitted(nuisance, coefficients), self.observed(nuisance.perturbation)
+        curves, surface = self.curves.by_subgroup(fitted, accuracy), self.surface(fitted, accuracy)
         overall_risks, total_gain = self.overall(fitted, accuracy)
         estimates = Estimates(
             coefficients=coefficients,
             curves=curves.solution,
-            surface=self.curves.surface(fitted, self.trial.surface),
-            attack_rates=np.log(counts[:, 1] / counts.sum(axis=1)),
+            surface=surface.solution,
+            attack_rates=self.outcome.measure.carried.work(observed),
             overall_risks=overall_risks,
             total_gain=total_gain,
         )
-        return estimates, curves.converged
+        return estimates, curves.converged & surface.converged
 
     def _fit(
         self,
@@ -161,7 +171,5 @@ class Steps:
             mixing[name], converged[f"mixing of the {name} curve"] = model.fit(
                 weights, each(mixing_start[name]), accuracy
             )
-        law = JointLaw(self.trial.structure, baseline, marker, self._latent)
-        return Nuisance(
-            law, mixing, (self._counting @ perturbation).reshape(2, 2, -1, count), converged
-        )
+        law = replace(start, baseline=baseline, marker=marker)
+        return Nuisance(law, mixing, converged, perturbation)

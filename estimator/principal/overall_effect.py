@@ -6,18 +6,13 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from estimator.models.joint_law import JointLaw
 from estimator.models.risk_model import RiskModel
 from estimator.numerics.arrays import Flags, Floats, Integers
 from estimator.numerics.gauss import legendre
-from estimator.numerics.rising_orders import Accuracy, largest_difference, of_members, refine
-from estimator.principal.prepared_trial import MARGINAL
-from estimator.principal.step4_curves import (
-    SMALLEST_RISK,
-    FittedModels,
-    RiskGivenMarker,
-    at_every_level,
-)
+from estimator.numerics.rising_orders import Accuracy, largest_difference, refine
+from estimator.principal.averaging.population import FittedModels, Population, Profiles
+from estimator.principal.averaging.risk_given_marker import RiskGivenMarker
+from estimator.results import MARGINAL
 from estimator.trial.reading_pairs import DETECTED
 
 RANGE_SDS = 5.5
@@ -38,13 +33,14 @@ class MarkerMasses:
 
 
 class _AtOneOrder:
-    """Log density and log risks are smooth at each level, so a few markers give all the others.
+    """Log density and log risks are smooth in each profile, so a few markers give all the others.
 
     The many are needed because the total gain integrates an absolute value.
     """
 
-    def __init__(self, model: RiskModel, reference: JointLaw, order: int) -> None:
-        structure = model.structure
+    def __init__(self, model: RiskModel, profiles: Profiles, order: int) -> None:
+        self._profiles, self._carried = profiles, model.outcome.measure.carried
+        structure, reference = model.structure, profiles.reference
         lower, upper = np.clip(reference.marker_range(RANGE_SDS), *structure.marker_window)
         few = chebyshev.chebpts1(order + EXTRA_NODES)
         panels, (within, shares) = PANELS_PER_ORDER * order, legendre(3)
@@ -58,47 +54,47 @@ class _AtOneOrder:
         self._markers = np.append(lower + (upper - lower) * many, atoms)
         self._widths = np.append((upper - lower) * widths, np.ones(len(atoms)))[:, None]
         markers = np.append(lower + (upper - lower) * (few + 1) / 2, atoms)
-        points = at_every_level(structure, markers, np.array(states))
-        self._risks = RiskGivenMarker(model, reference, points, order)
+        points = profiles.at_markers(markers, np.array(states))
+        self._risks = RiskGivenMarker(model, profiles, points, order)
 
-    def __call__(self, law: JointLaw, coefficients: Floats, log_shares: Floats) -> MarkerMasses:
-        levels = self._risks(law, coefficients)[MARGINAL]
-        log_mass = levels.log_density + log_shares
-        log_cases = np.log(np.maximum(levels.risk, SMALLEST_RISK)) + log_mass
-        mass, *cases = (self._spread(values) * self._widths for values in (log_mass, *log_cases))
+    def __call__(self, fitted: FittedModels) -> MarkerMasses:
+        seen = self._profiles.view(fitted)
+        few = self._risks(seen)[MARGINAL]
+        mass = np.exp(self._spread(few.log_density))
+        mass *= seen.shares
+        risks = (self._carried.report(self._spread(self._carried.work(arm))) for arm in few.risk)
+        cases = np.stack([np.einsum("mpb,mpb->mb", risk, mass) for risk in risks]) * self._widths
+        mass = mass.sum(axis=1) * self._widths
         total = mass.sum(axis=0)
-        return MarkerMasses(self._markers, mass / total, np.stack(cases) / total)
+        return MarkerMasses(self._markers, mass / total, cases / total)
 
-    def _spread(self, logs: Floats) -> Floats:
+    def _spread(self, smooth: Floats) -> Floats:
         few = self._interpolation.shape[1]
-        detected = (self._interpolation @ logs[:few].reshape(few, -1)).reshape(-1, *logs.shape[1:])
-        return np.asarray(np.exp(np.concatenate([detected, logs[few:]])).sum(axis=1))
+        detected = self._interpolation @ smooth[:few].reshape(few, -1)
+        return np.concatenate([detected.reshape(-1, *smooth.shape[1:]), smooth[few:]])
 
 
 class Overall:
-    def __init__(self, model: RiskModel, reference: JointLaw) -> None:
-        self._at = cache(lambda order: _AtOneOrder(model, reference, order))
+    def __init__(self, model: RiskModel, population: Population) -> None:
+        self._measure = model.outcome.measure
+        self._at = cache(lambda order: _AtOneOrder(model, population.at(order), order))
 
     def masses(self, fitted: FittedModels) -> MarkerMasses:
-        return self._at(TABLE_ORDER)(fitted.law, fitted.coefficients, fitted.log_shares)
+        return self._at(TABLE_ORDER)(fitted)
 
     def __call__(self, fitted: FittedModels, accuracy: Accuracy) -> tuple[Floats, Floats]:
-        """The log risk of each arm, and the standardized total gain.
+        """Each arm's risk as it is carried, and the standardized total gain.
 
         With Δ(s) = risk_placebo(s) - risk_vaccine(s) and θ its mean, the gain is
         E|Δ(S) - θ| / (2θ(1 - θ)). It is infinite where the vaccine does no good overall.
         """
 
         def solve(order: int, _: Floats, members: Integers) -> tuple[Floats, Flags]:
-            masses = self._at(order)(
-                fitted.law.take(members),
-                of_members(fitted.coefficients, members),
-                of_members(fitted.log_shares, members),
-            )
+            masses = self._at(order)(fitted.take(members))
             risks, prevented = masses.cases.sum(axis=1), masses.cases[0] - masses.cases[1]
             gain = np.abs(prevented - (risks[0] - risks[1]) * masses.mass).sum(axis=0)
-            solution = np.vstack([np.log(risks), gain / risks[0]])
-            return solution, np.isfinite(solution).all(axis=0)
+            solution = np.vstack([self._measure.carried.work(risks), gain / risks[0]])
+            return solution, np.isfinite(solution.sum(axis=0))
 
         # The absolute value converges slowly, and the gain is not read beyond four digits.
         accuracy = replace(
@@ -107,7 +103,7 @@ class Overall:
         start = np.zeros((3, fitted.coefficients.shape[1]))
         refined = refine(solve, start, largest_difference, accuracy)
         solution = np.where(refined.gap < 1e-2, refined.solution, np.nan)
-        placebo, vaccine = np.exp(solution[:2])
+        placebo, vaccine = self._measure.carried.report(solution[:2])
         benefit = placebo - vaccine
         gain = solution[2] * placebo / (2 * benefit * (1 - benefit))
         return solution[:2], np.where(benefit <= 0, np.inf, gain)

@@ -64,7 +64,7 @@ def fit_trial(steps: Steps) -> Fit:
     if search.covariance is None:
         raise failure(identification.risk_not_identified(trial))
     index = float(np.sqrt(search.covariance[marker, marker])) / _unit(steps, "marker")
-    warnings += identification.weak_identification(index, steps.model.link.weak_identification)
+    warnings += identification.weak_identification(index, steps.outcome.weak_identification)
 
     fitted, support = steps.fitted(steps.nuisance, search.near), subsamples.support(steps)
     fold_range = risks.fold_range(steps, fitted, support)
@@ -78,10 +78,7 @@ def fit_trial(steps: Steps) -> Fit:
         raise failure(FitError("not_converged", detail))
 
     structure, contrast = trial.structure, CONTRASTS[analysis.contrast]
-    by_level = [
-        np.log(steps.curves.at_baseline(fitted, baseline).risk[..., 0])
-        for baseline in trial.surface
-    ]
+    shares = np.bincount(steps.population.everyone.level, fitted.shares[:, 0])
     return Fit(
         estimates=estimates,
         first_order=_first_order(steps, search.near),
@@ -90,14 +87,13 @@ def fit_trial(steps: Steps) -> Fit:
         marker_model=named_marker_model(fitted.law),
         levels=[
             Level(covariates=values, share=share)
-            for values, share in zip(
-                structure.level_values, np.exp(fitted.log_shares[:, 0]), strict=True
-            )
+            for values, share in zip(structure.level_values, shares, strict=True)
         ],
         support=subsamples.in_file_units(steps, support),
         surface_by_level=[
-            dict(zip(structure.level_names, contrast.value(log_risks).T.tolist(), strict=True))
-            for log_risks in by_level
+            dict(zip(structure.level_names, values.T.tolist(), strict=True))
+            for table in steps.surface.by_level(fitted)
+            for values in [contrast.value(table, steps.outcome.measure)]
         ],
         sensitivity=sensitivity,
         diagnostics=Diagnostics(
@@ -141,8 +137,11 @@ def _search(steps: Steps) -> _Search:
 
 def _neutral_start(steps: Steps) -> Floats:
     """Each arm's attack rate for everyone in it, as nearly as the fixed terms allow."""
-    counts, terms = steps.nuisance.counts.sum(axis=(2, 3)), steps.model.terms
-    placebo, vaccine = steps.model.link.predictor(counts[:, 1] / counts.sum(axis=1))
+    participants, terms = steps.trial.participants, steps.model.terms
+    placebo, vaccine = (
+        steps.outcome.flat_predictor(participants.endpoints.take(participants.vaccine == arm))
+        for arm in (False, True)
+    )
     flat = np.zeros((len(terms), 1))
     flat[:2, 0] = placebo, vaccine - placebo
     fixed = np.array([[steps.trial.analysis.model.fixed.get(term, 0.0)] for term in terms])

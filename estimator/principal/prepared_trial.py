@@ -1,40 +1,14 @@
 """A trial, checked and ready to fit."""
 
-import numpy as np
-
 from estimator.frozen import Record
+from estimator.models.outcomes import OUTCOMES
+from estimator.models.outcomes.outcome import Outcome
 from estimator.models.specification import Structure
-from estimator.numerics.arrays import Flags, Floats, Integers
+from estimator.numerics.arrays import Floats
 from estimator.request import Analysis
 from estimator.results import Notice, Sample
-from estimator.trial.reading_pairs import BELOW, DETECTED, MISSING, Points
-
-MARGINAL = "marginal"
-
-
-class Participants(Record):
-    """The analysed participants, in file order. A placebo recipient's marker is a closeout one."""
-
-    vaccine: Flags
-    case: Flags
-    stratum: Integers
-    points: Points
-
-    def __len__(self) -> int:
-        return len(self.vaccine)
-
-    @property
-    def group(self) -> Integers:
-        """Placebo non-cases are 0 and cases 1; vaccine non-cases are 2 and cases 3."""
-        return 2 * self.vaccine.astype(np.int32) + self.case
-
-    @property
-    def has_marker(self) -> Flags:
-        return np.not_equal(self.points.marker_state, MISSING)
-
-    @property
-    def has_baseline(self) -> Flags:
-        return np.not_equal(self.points.baseline_state, MISSING)
+from estimator.trial.participants import Participants
+from estimator.trial.reading_pairs import BELOW, DETECTED, Points
 
 
 class Trial(Record):
@@ -50,6 +24,10 @@ class Trial(Record):
     """The marginal curve, then the subgroups that get one."""
     sample: Sample
     warnings: list[Notice]
+
+    @property
+    def outcome(self) -> Outcome:
+        return OUTCOMES["binary"](self.analysis.outcome, self.analysis.model)
 
 
 def subgroups_present(structure: Structure, points: Points) -> list[str]:

@@ -13,7 +13,6 @@ from estimator.results import Maximum, ProfileLikelihood
 SCAN = Accuracy(agreement=5e-2, newton=1e-2, first_order=4, last_order=28)
 SCANNED_SDS = np.linspace(-3, 3, 25)
 NEAR_THE_PEAK = np.array([-3.0, -2.0, -1.25, -0.6, 0.0, 0.6, 1.25, 2.0, 3.0])
-JUDGING_ORDER = 28
 
 
 @dataclass(frozen=True)
@@ -96,7 +95,8 @@ def climb(likelihood: Likelihood, starts: Floats) -> Maxima:
     finite = refined.converged
     if not finite.all():
         # A runaway climb can gain from a coarse rule's error, so judge it by a fine one.
-        heights[~finite] = likelihood.evaluate(JUDGING_ORDER, refined.solution[:, ~finite])[0]
+        order = likelihood.affordable(SCAN).last_order
+        heights[~finite] = likelihood.evaluate(order, refined.solution[:, ~finite])[0]
     heights = np.nan_to_num(heights, nan=-np.inf, posinf=-np.inf, neginf=-np.inf)
     distinct: list[int] = []
     for index in np.argsort(-(heights + 1e-6 * finite), kind="stable"):

@@ -47,12 +47,12 @@ def _curves(steps: Steps, coefficients: Floats) -> dict[str, RiskCurves] | None:
     refined = steps.curves.by_subgroup(steps.fitted(steps.nuisance, coefficients), ESTIMATE)
     if not refined.converged.all():
         return None
-    contrast = CONTRASTS[steps.trial.analysis.contrast]
+    contrast, measure = CONTRASTS[steps.trial.analysis.contrast], steps.outcome.measure
     return {
         name: RiskCurves(
-            estimate=contrast.value(log_risks).tolist(),
-            risk_placebo=Curve(estimate=np.exp(log_risks[0]).tolist()),
-            risk_vaccine=Curve(estimate=np.exp(log_risks[1]).tolist()),
+            estimate=contrast.value(risks, measure).tolist(),
+            risk_placebo=Curve(estimate=measure.carried.report(risks[0]).tolist()),
+            risk_vaccine=Curve(estimate=measure.carried.report(risks[1]).tolist()),
         )
-        for name, log_risks in zip(steps.trial.curves, refined.solution[..., 0], strict=True)
+        for name, risks in zip(steps.trial.curves, refined.solution[..., 0], strict=True)
     }

@@ -3,15 +3,18 @@
 from typing import Protocol
 
 import numpy as np
+from scipy import sparse
 
 from estimator.models import censored_regression as regression
 from estimator.models.specification import Structure
 from estimator.numerics.arrays import Flags, Floats
+from estimator.numerics.chain_rule import summing_matrix
+from estimator.numerics.collapse import Cells
 from estimator.numerics.multinomial import MultinomialLikelihood
 from estimator.numerics.newton import maximise
-from estimator.numerics.pooling import summing_matrix
-from estimator.principal.averaging.collapsed_rows import Cells
-from estimator.trial.reading_pairs import MISSING, Points
+from estimator.principal.averaging.collapsed_rows import RowCells, Rows
+from estimator.trial.reading_pairs import MISSING
+from estimator.trial.sampling_weights import WeightedSet
 
 
 class BaselineModel(Protocol):
@@ -20,7 +23,7 @@ class BaselineModel(Protocol):
     def fit(self, weights: Floats, start: Floats, tolerance: float) -> tuple[Floats, Flags]: ...
 
 
-def baseline_model(structure: Structure, measured: Points) -> BaselineModel:
+def baseline_model(structure: Structure, measured: WeightedSet) -> BaselineModel:
     if structure.continuous_baseline:
         return _CensoredNormal(structure, measured)
     return _Multinomial(structure, measured)
@@ -29,20 +32,19 @@ def baseline_model(structure: Structure, measured: Points) -> BaselineModel:
 class _CensoredNormal:
     """B* | X ~ N(α'X, σ_B²). Parameters are (α, σ_B)."""
 
-    def __init__(self, structure: Structure, measured: Points) -> None:
-        alone = measured.with_marker(0.0, MISSING)
-        cells = Cells(alone, np.zeros_like(alone.level), categorical_baseline=False)
-        self._collapsed = cells.collapse(regression.QUADRATIC)
-        self._pooling = regression.regression_pooling(structure.design, regressors=0)
-        self._ruler = regression.regression_ruler(self._pooling, _readings(measured))
-        self.start = regression.neutral_start(self._pooling, _readings(measured))
+    def __init__(self, structure: Structure, measured: WeightedSet) -> None:
+        alone = measured.points.with_marker(0.0, MISSING)
+        cells = RowCells(structure, alone, measured.continuous)
+        self._rows = cells.collapse(regression.QUADRATIC)
+        self._layout = regression.Regression(structure, "baseline", _readings(measured))
+        self.start = self._layout.start
 
     def fit(self, weights: Floats, start: Floats, tolerance: float) -> tuple[Floats, Flags]:
         likelihood = regression.CensoredLikelihood(
-            self._pooling, _readings(self._collapsed.points), self._collapsed.weights(weights)
+            self._layout, _readings(self._rows), self._rows.collapsed.weights(weights)
         )
         found = maximise(
-            likelihood, regression.swap_form(start), self._ruler, tolerance, regression.LEASH
+            likelihood, regression.swap_form(start), self._layout.ruler, tolerance, regression.LEASH
         )
         return regression.swap_form(found.parameters), found.converged
 
@@ -50,22 +52,38 @@ class _CensoredNormal:
 class _Multinomial:
     """A multinomial logit of the category on X."""
 
-    def __init__(self, structure: Structure, measured: Points) -> None:
-        self._design = structure.design
-        categories = len(structure.baseline_values)
-        cell = measured.level.astype(int) * categories + measured.baseline.astype(int)
-        self._by_cell = summing_matrix(cell, len(self._design) * categories)
-        self.start = np.zeros((self._design.shape[1] * categories, 1))
+    def __init__(self, structure: Structure, measured: WeightedSet) -> None:
+        used, categories = structure.continuous_in("baseline"), len(structure.baseline_values)
+        continuous = measured.continuous[:, used]
+        self._rows = rows = Cells([measured.points.level], continuous).collapse()
+        columns = structure.columns("baseline")
+        design = structure.design(measured.points.level, measured.continuous)[:, columns]
+        # The ridge and the tolerance must not depend on a covariate's units.
+        self._standard = np.eye(len(columns))
+        for column in range(len(columns) - len(used), len(columns)):
+            sd = design[:, column].std()
+            self._standard[[0, column], column] = -design[:, column].mean() / sd, 1 / sd
+        design = design @ self._standard
+        self._design, category = design[rows.source], measured.points.baseline.astype(int)
+        self._sums = sparse.vstack([summing_matrix(category, categories, x) for x in design.T])
+        self.start: Floats = np.zeros((len(columns) * categories, 1))
 
     def fit(self, weights: Floats, start: Floats, tolerance: float) -> tuple[Floats, Flags]:
-        levels, batch = len(self._design), weights.shape[1]
-        counts = (self._by_cell @ weights).reshape(levels, -1, batch)
-        sums = (self._design.T @ counts.reshape(levels, -1)).reshape(-1, batch)
-        likelihood = MultinomialLikelihood(self._design, counts.sum(axis=1), sums)
-        found = likelihood.maximise(start, tolerance)
-        return found.parameters, found.converged
+        columns = len(self._standard)
+        if len(start) == columns:  # One category: the trial has no baseline.
+            return start, np.ones(start.shape[1], dtype=bool)
+        likelihood = MultinomialLikelihood(
+            self._design, self._rows.weights(weights), self._sums @ weights
+        )
+        begin = np.linalg.solve(self._standard, start.reshape(columns, -1))
+        found = likelihood.maximise(begin.reshape(start.shape), tolerance)
+        parameters = self._standard @ found.parameters.reshape(columns, -1)
+        return parameters.reshape(start.shape), found.converged
 
 
-def _readings(points: Points) -> regression.Readings:
+def _readings(rows: WeightedSet | Rows) -> regression.Readings:
+    points = rows.points
     no_regressors = np.empty((len(points), 0))
-    return regression.Readings(points.level, points.baseline, points.baseline_state, no_regressors)
+    return regression.Readings(
+        points.level, points.baseline, points.baseline_state, no_regressors, rows.continuous
+    )

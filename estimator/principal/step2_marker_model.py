@@ -2,15 +2,14 @@
 
 from functools import cache
 
-import numpy as np
-
 from estimator.models import censored_regression as regression
 from estimator.models.specification import Structure
 from estimator.numerics.arrays import Flags, Floats, Integers
 from estimator.numerics.newton import maximise
 from estimator.numerics.rising_orders import Accuracy, of_members, refine
-from estimator.principal.averaging.collapsed_rows import Cells
-from estimator.trial.reading_pairs import BELOW, Points
+from estimator.principal.averaging.collapsed_rows import RowCells, Rows
+from estimator.trial.reading_pairs import BELOW
+from estimator.trial.sampling_weights import WeightedSet
 
 NODES_PER_ORDER = 3
 """Step 3 magnifies any error here, and nodes along one reading cost little."""
@@ -22,21 +21,15 @@ class MarkerModel:
     With `latent`, b is the uncensored baseline; otherwise it is the reading as recorded.
     """
 
-    def __init__(self, structure: Structure, measured: Points, *, latent: bool) -> None:
+    def __init__(self, structure: Structure, measured: WeightedSet, *, latent: bool) -> None:
         self._structure = structure
         self._latent_limit = structure.baseline_limit if latent else None
-        cells = Cells(
-            measured,
-            np.zeros_like(measured.level),
-            categorical_baseline=not structure.continuous_baseline,
-        )
-        self._collapse = cache(
+        cells = RowCells(structure, measured.points, measured.continuous)
+        self._rows = cache(
             lambda order: cells.collapse(NODES_PER_ORDER * order, regression.QUADRATIC)
         )
-        regressors = len(structure.baseline_terms)
-        self._pooling = regression.regression_pooling(structure.design, regressors)
-        self._ruler = regression.regression_ruler(self._pooling, self._readings(measured))
-        self.start = regression.neutral_start(self._pooling, self._readings(measured))
+        self._layout = regression.Regression(structure, "marker", self._readings(measured))
+        self._ruler, self.start = self._layout.ruler, self._layout.start
 
     def fit(
         self, weights: Floats, baseline: Floats, start: Floats, accuracy: Accuracy
@@ -61,16 +54,18 @@ class MarkerModel:
     def likelihood(
         self, order: int, weights: Floats, baseline: Floats
     ) -> regression.CensoredLikelihood:
-        collapsed = self._collapse(order)
-        points, hidden = collapsed.points, None
+        rows, hidden = self._rows(order), None
         if self._latent_limit is not None:
-            rows = points.baseline_state == BELOW
-            mean = self._structure.design[points.level[rows]] @ baseline[:-1]
-            hidden = regression.LatentRegressor(rows, mean, baseline[-1], self._latent_limit)
+            below = rows.points.baseline_state == BELOW
+            mean = rows.design[below][:, self._structure.columns("baseline")] @ baseline[:-1]
+            hidden = regression.LatentRegressor(below, mean, baseline[-1], self._latent_limit)
         return regression.CensoredLikelihood(
-            self._pooling, self._readings(points), collapsed.weights(weights), hidden
+            self._layout, self._readings(rows), rows.collapsed.weights(weights), hidden
         )
 
-    def _readings(self, points: Points) -> regression.Readings:
+    def _readings(self, rows: WeightedSet | Rows) -> regression.Readings:
+        points = rows.points
         regressors = self._structure.baseline_features(points.baseline)
-        return regression.Readings(points.level, points.marker, points.marker_state, regressors)
+        return regression.Readings(
+            points.level, points.marker, points.marker_state, regressors, rows.continuous
+        )

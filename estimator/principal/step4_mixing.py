@@ -1,4 +1,4 @@
-"""P(level | marker, subgroup) by a multinomial logit among vaccinees."""
+"""Step 4: P(level | marker, subgroup) by a multinomial logit among vaccinees."""
 
 from dataclasses import replace
 from functools import cache
@@ -7,8 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from estimator.numerics.arrays import Flags, Floats, Integers
+from estimator.numerics.chain_rule import summing_matrix
+from estimator.numerics.collapse import EXACT, Cells
 from estimator.numerics.multinomial import MultinomialLikelihood, log_probabilities
-from estimator.numerics.pooling import summing_matrix
 from estimator.numerics.rising_orders import (
     ORDERS,
     Accuracy,
@@ -16,8 +17,7 @@ from estimator.numerics.rising_orders import (
     of_members,
     refine,
 )
-from estimator.principal.averaging.collapsed_rows import Cells
-from estimator.trial.reading_pairs import DETECTED, Points
+from estimator.trial.reading_pairs import Points
 
 NODES_PER_ORDER = 3
 """All levels share one set of nodes, so there can be many."""
@@ -33,12 +33,11 @@ class MultinomialMixing:
             [summing_matrix(level, len(self._present), x) for x in self._design(measured.marker).T],
             format="csc",
         )
-        pooled = Points.unmeasured(np.zeros_like(level)).with_marker(measured.marker, DETECTED)
-        cells = Cells(pooled, pooled.level, categorical_baseline=False)
+        cells = Cells([], measured.marker[:, None])
         # Separated levels make the likelihood too sharp to interpolate: the last orders are exact.
         self._collapse = cache(
             lambda order: cells.collapse(
-                NODES_PER_ORDER * order if order < ORDERS[-3] else len(level)
+                lambda _: [NODES_PER_ORDER * order if order < ORDERS[-3] else EXACT]
             )
         )
         self.start: Floats = np.zeros((2 * len(self._present), 1))
@@ -51,7 +50,7 @@ class MultinomialMixing:
         def solve(order: int, begin: Floats, members: Integers) -> tuple[Floats, Flags]:
             collapsed = self._collapse(order)
             likelihood = MultinomialLikelihood(
-                self._design(collapsed.points.marker),
+                self._design(collapsed.coordinates[:, 0]),
                 collapsed.weights(of_members(weights, members)),
                 of_members(sums, members),
             )

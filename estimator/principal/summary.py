@@ -1,6 +1,7 @@
 """Puts the point estimate and its replicates together into the result."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy import special
@@ -8,12 +9,13 @@ from scipy import special
 from estimator import results
 from estimator.inference.band_summary import summarise_band
 from estimator.inference.bands import Perturbed
-from estimator.models.contrasts import CONTRASTS, IDENTITY, Scale, working_risk
+from estimator.models.contrasts import CONTRASTS
+from estimator.models.measures import IDENTITY, Scale
 from estimator.numerics.arrays import Floats
 from estimator.principal.five_steps import Estimates
 from estimator.principal.point_estimate import Fit
-from estimator.principal.prepared_trial import MARGINAL, Trial, compared_subgroups
-from estimator.results import Notice
+from estimator.principal.prepared_trial import Trial, compared_subgroups
+from estimator.results import MARGINAL, Notice
 from estimator.trial.transforms import TRANSFORMS
 
 WARNED_FAILURES = 0.02
@@ -91,7 +93,7 @@ class _Summary:
         self._trial, self._fit, self._batches = trial, fit, batches
         self._analysis = analysis = trial.analysis
         self._contrast, self._level = CONTRASTS[analysis.contrast], analysis.inference.level
-        self._scale = scale
+        self._scale, self._measure = scale, trial.outcome.measure
         markers = analysis.grid.values or TRANSFORMS[analysis.marker.transform].to_file_units(
             trial.grid
         )
@@ -99,11 +101,13 @@ class _Summary:
 
     def subgroup(self, index: int) -> results.SubgroupCurves:
         def risk(arm: int) -> results.Curve:
-            return self._curve(lambda fits: working_risk(fits.curves[index, arm], self._scale))
+            return self._curve(
+                lambda fits: self._measure.working(fits.curves[index, arm], self._scale)
+            )
 
         curve = self._contrast_of(index).curve(self._level)
         efficacy = self._curve(
-            lambda fits: CONTRASTS["ve"].working(fits.curves[index], self._scale)
+            lambda fits: CONTRASTS["ve"].working(fits.curves[index], self._measure, self._scale)
         )
         support = self._fit.support[self._trial.curves[index]]
         summary = summarise_band(
@@ -123,7 +127,7 @@ class _Summary:
         if compared is None:
             return None
         first, second = (self._trial.curves.index(name) for name in compared)
-        value = self._contrast.value
+        value = partial(self._contrast.value, measure=self._measure)
         return self._perturbed(
             lambda fits: (value(fits.curves[first]) - value(fits.curves[second]), IDENTITY)
         )
@@ -174,9 +178,7 @@ class _Summary:
             return None
 
         def at(index: int) -> results.Curve:
-            return self._curve(
-                lambda fits: self._contrast.working(fits.surface[index], self._scale)
-            )
+            return self._curve(lambda fits: self._working(fits.surface[index]))
 
         return [
             results.SurfaceSlice(
@@ -185,13 +187,9 @@ class _Summary:
             for index, baseline in enumerate(self._analysis.surface.baseline)
         ]
 
-    def _overall_contrast(
-        self, log_risks: Callable[[Estimates], Floats]
-    ) -> results.OverallContrast:
-        curve = self._curve(
-            lambda fits: self._contrast.working(log_risks(fits)[:, None], self._scale)
-        )
-        placebo, vaccine = np.exp(log_risks(self._fit.estimates)[:, 0])
+    def _overall_contrast(self, risks: Callable[[Estimates], Floats]) -> results.OverallContrast:
+        curve = self._curve(lambda fits: self._working(risks(fits)[:, None]))
+        placebo, vaccine = self._measure.carried.report(risks(self._fit.estimates)[:, 0])
         return results.OverallContrast(
             estimate=curve.estimate[0],
             lower=curve.pointwise.lower[0] if curve.pointwise else None,
@@ -200,8 +198,11 @@ class _Summary:
             risk_vaccine=vaccine,
         )
 
+    def _working(self, risks: Floats) -> tuple[Floats, Scale]:
+        return self._contrast.working(risks, self._measure, self._scale)
+
     def _contrast_of(self, index: int) -> Perturbed:
-        return self._perturbed(lambda fits: self._contrast.working(fits.curves[index], self._scale))
+        return self._perturbed(lambda fits: self._working(fits.curves[index]))
 
     def _curve(self, quantity: Quantity) -> results.Curve:
         return self._perturbed(quantity).curve(self._level)

@@ -11,11 +11,14 @@ from estimator import request as options
 from estimator.errors import name_values
 from estimator.frozen import Options
 from estimator.models.joint_law import JointLaw
+from estimator.models.outcomes import OUTCOMES
 from estimator.models.parameter_names import baseline_names, law_from_names, marker_names
-from estimator.models.specification import BaselineKind, Factor, Structure
+from estimator.models.risk_model import RiskModel
+from estimator.models.specification import Structure, structure_of
 from estimator.numerics.arrays import Floats
-from estimator.principal.preparation.prepare import MOST_BASELINE_VALUES, MOST_LEVELS
-from estimator.trial.transforms import TRANSFORMS
+from estimator.trial.assays import MOST_BASELINE_VALUES, BaselineKind
+from estimator.trial.cohort_reading import MOST_LEVELS
+from estimator.trial.covariates import Covariates, Factor
 
 Share = Annotated[float, Field(ge=0, le=1)]
 Terms = dict[options.Name, Annotated[float, Field(ge=-1e9, le=1e9)]]
@@ -170,17 +173,13 @@ class Design(Options):
             ]
         except ValueError:
             raise ValueError("each level must list one known value for each covariate") from None
-        return Structure(
-            factors=[Factor(name=name, values=values) for name, values in factors.items()],
-            levels=levels,
-            marker_limit=TRANSFORMS[marker.transform].limit(marker.limit),
-            marker_upper_limit=TRANSFORMS[marker.transform].limit(marker.upper_limit),
-            baseline_kind=self.baseline_kind,
-            baseline_limit=TRANSFORMS[baseline.transform].limit(baseline.limit)
-            if baseline
-            else None,
-            baseline_values=self.baseline_values if self.baseline_kind == "categorical" else [""],
-        )
+        listed = [Factor(name=name, values=values) for name, values in factors.items()]
+        covariates = Covariates(factors=listed, levels=levels)
+        return structure_of(covariates, marker, baseline, self.baseline_kind, self.baseline_values)
+
+    def risk_model(self) -> RiskModel:
+        outcome = OUTCOMES["binary"](options.Event(column="case"), options.Model(link=self.link))
+        return RiskModel(self.structure(), outcome)
 
     def shares(self) -> Floats:
         shares = np.array(self.covariate_shares or [1.0] * len(self.structure().levels))

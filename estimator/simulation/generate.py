@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from estimator.models.joint_law import JointLaw
-from estimator.models.risk_model import RiskModel
 from estimator.numerics.arrays import Flags, Floats, Integers
 from estimator.request import Assay
 from estimator.simulation.design import Design, Measured
@@ -42,15 +41,13 @@ def draw_trial(design: Design, random: np.random.Generator) -> pd.DataFrame:
     true_marker = random.normal(mean, law.marker_sd[0])
     marker = np.clip(true_marker, *structure.marker_window)
 
-    model = RiskModel(structure, design.link)
+    model = design.risk_model()
     points = (
         Points.unmeasured(level).with_marker(marker, DETECTED).with_baseline(baseline, DETECTED)
     )
-    spreading = model.spreading(model.group(vaccine.astype(int), level), model.features(points))
-    case = (
-        random.random(size)
-        < model.link.risk(model.predictor(spreading, design.risk_coefficients()))[:, 0]
-    )
+    coefficients = design.risk_coefficients()
+    predictor = model.predictor(vaccine.astype(int), points, np.empty((size, 0)), coefficients)
+    case = random.random(size) < model.expected(predictor, coefficients)[:, 0]
     has_marker, has_baseline = _draw_patterns(design, vaccine, case, random)
     has_closeout = ~vaccine & ~case & (random.random(size) < design.closeout_fraction)
 

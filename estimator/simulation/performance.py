@@ -8,7 +8,8 @@ from pydantic import Field
 from scipy import special
 
 from estimator.frozen import Record
-from estimator.models.contrasts import CONTRASTS, IDENTITY
+from estimator.models.contrasts import CONTRASTS
+from estimator.models.measures import IDENTITY
 from estimator.numerics.arrays import Flags, Floats
 from estimator.results import GridValues, Interval, Notice, Number, Numbers
 from estimator.simulation.study import SCALES, Plan, ScaleName, TrialCurve, TrialOutcome

@@ -9,21 +9,22 @@ from estimator import request as options
 from estimator.errors import Fault, FitError, InvalidInputError
 from estimator.frozen import Options, Record
 from estimator.models.contrasts import CONTRASTS
-from estimator.models.risk_model import RiskModel
 from estimator.numerics.arrays import Floats
 from estimator.numerics.rising_orders import ESTIMATE
+from estimator.principal.averaging.population import FittedModels, Population
 from estimator.principal.five_steps import Estimates, Steps
 from estimator.principal.point_estimate import fit_trial
 from estimator.principal.preparation import defaults
 from estimator.principal.preparation.prepare import prepare
-from estimator.principal.prepared_trial import MARGINAL
+from estimator.principal.prepared_trial import Trial
 from estimator.principal.replicates import batches, perturb
-from estimator.principal.step4_curves import Curves, FittedModels
+from estimator.principal.step4_curves import Curves
 from estimator.principal.summary import summarise
-from estimator.results import Curve, Numbers
+from estimator.results import MARGINAL, Curve, Numbers
 from estimator.simulation.design import Design
 from estimator.simulation.generate import draw_trial, trial_generator
-from estimator.trial.findings import Findings, suggest
+from estimator.trial.findings import Findings
+from estimator.trial.names import suggest
 from estimator.trial.transforms import TRANSFORMS
 
 ScaleName = Literal["log", "identity"]
@@ -123,11 +124,14 @@ def plan_study(study: Study) -> Plan:
 
     subgroups = structure.subgroups[:: -1 if structure.continuous_baseline else 1]
     curves = [MARGINAL, *subgroups] if len(subgroups) > 1 else [MARGINAL]
-    true = FittedModels(law, design.risk_coefficients(), np.log(design.shares())[:, None])
+    true, risk_model = (
+        FittedModels(law, design.risk_coefficients(), design.shares()[:, None]),
+        design.risk_model(),
+    )
+    levels = np.arange(len(structure.levels))
+    population = Population(law, levels, np.empty((len(levels), 0)))
     try:
-        refined = Curves(RiskModel(structure, design.link), law, grid, curves).by_subgroup(
-            true, ESTIMATE
-        )
+        refined = Curves(risk_model, population, grid, curves).by_subgroup(true, ESTIMATE)
     except np.linalg.LinAlgError:
         refined = None
     if refined is None or not refined.converged.all():
@@ -139,7 +143,7 @@ def plan_study(study: Study) -> Plan:
             [Fault(code="value_out_of_range", detail=detail, pointer="/design")]
         )
     truth = {
-        name: CONTRASTS[study.contrast].value(risks)
+        name: CONTRASTS[study.contrast].value(risks, risk_model.outcome.measure)
         for name, risks in zip(curves, refined.solution[..., 0], strict=True)
     }
     filled = {
@@ -177,7 +181,7 @@ def run_trial(study: Study, index: int) -> TrialOutcome:
                     scale: Curve(**{f: getattr(each.curves[name], f) for f in Curve.model_fields})
                     for scale, each in results.items()
                 },
-                replicate_sd=_replicate_sd(study, replicates, position)
+                replicate_sd=_replicate_sd(trial, replicates, position)
                 if curve.pointwise
                 else None,
             )
@@ -186,8 +190,7 @@ def run_trial(study: Study, index: int) -> TrialOutcome:
     )
 
 
-def _replicate_sd(study: Study, replicates: list[Estimates], curve: int) -> Numbers:
-    values = np.hstack(
-        [CONTRASTS[study.contrast].value(batch.curves[curve]) for batch in replicates]
-    )
+def _replicate_sd(trial: Trial, replicates: list[Estimates], curve: int) -> Numbers:
+    contrast, measure = CONTRASTS[trial.analysis.contrast], trial.outcome.measure
+    values = np.hstack([contrast.value(batch.curves[curve], measure) for batch in replicates])
     return list(values.std(axis=1, ddof=1).tolist())

@@ -1,20 +1,23 @@
 """Puts each participant's marker and baseline together from the assay columns."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
-import pandas as pd
 
-from estimator.models.specification import BaselineKind
 from estimator.numerics.arrays import Flags, Floats
-from estimator.request import Analysis, Baseline, Marker
+from estimator.request import Baseline, Marker
 from estimator.results import Censoring
-from estimator.trial.censoring import Readings, censor_readings, read_numbers, resolve_at_limit
+from estimator.trial.assay_columns import read_assay, with_stated_limits
+from estimator.trial.censoring import Readings, censor_readings, resolve_at_limit
+from estimator.trial.columns import Columns
 from estimator.trial.factors import read_factor
-from estimator.trial.findings import Findings
 from estimator.trial.reading_pairs import DETECTED, MISSING
 
+BaselineKind = Literal["continuous", "categorical", "none"]
+
 MARKER, CLOSEOUT, BASELINE = "/marker/column", "/marker/closeout_column", "/baseline/column"
+MOST_BASELINE_VALUES = 12
 
 
 @dataclass(frozen=True)
@@ -29,16 +32,22 @@ class Assays:
     """`vaccine` and `case` are None where their columns are at fault; the rest is still checked."""
 
     def __init__(
-        self, columns: dict[str, pd.Series], analysis: Analysis, findings: Findings
+        self, columns: Columns, kept: Flags, marker: Marker, baseline: Baseline | None
     ) -> None:
-        self._columns, self._findings = columns, findings
-        marker, baseline = analysis.marker, analysis.baseline
-        continuous = baseline is not None and baseline.kind == "continuous"
-        self._numbers = {
-            pointer: read_numbers(columns[pointer], findings)
-            for pointer in (MARKER, CLOSEOUT, *[BASELINE] * continuous)
-            if pointer in columns
-        }
+        self._findings = findings = columns.findings
+        cells = {role: columns.cells(role) for role in (MARKER, CLOSEOUT) if role in columns}
+        marker = with_stated_limits(marker, list(cells.values()), findings)
+        read = {role: read_assay(each, marker, findings) for role, each in cells.items()}
+        categories = {}
+        if baseline and BASELINE in columns:
+            if baseline.kind == "categorical":
+                categories[BASELINE] = columns.baseline_categories(BASELINE)
+            else:
+                baselines = columns.cells(BASELINE)
+                baseline = with_stated_limits(baseline, [baselines], findings)
+                read[BASELINE] = read_assay(baselines, baseline, findings)
+        self._columns = {role: column[kept] for role, column in (read | categories).items()}
+        self._numbers = {role: self._columns[role].to_numpy() for role in read}
         # Columns that share a limit are taken to come from one assay, written in one way.
         shared = baseline is not None and baseline.limit == marker.limit
         self.marker: Marker = marker.model_copy(
@@ -91,6 +100,13 @@ class Assays:
             return None
         if baseline.kind == "categorical":
             coded = read_factor(self._columns[BASELINE], baseline.column, self._findings)
+            if len(coded.factor.values) > MOST_BASELINE_VALUES:
+                detail = (
+                    f"The baseline has {len(coded.factor.values):,} different values, and a "
+                    f"categorical one may have {MOST_BASELINE_VALUES}. Merge values, or set "
+                    "baseline.kind to continuous."
+                )
+                self._findings.refuse("too_many_levels", detail, "/baseline/kind")
             state = np.where(coded.codes < 0, MISSING, DETECTED).astype(np.int8)
             readings = Readings(np.maximum(coded.codes, 0).astype(float), state)
             return Baselines(readings, "categorical", coded.factor.values or [""])

@@ -9,20 +9,25 @@ from numpy.typing import NDArray
 
 from estimator.errors import name_values
 from estimator.numerics.arrays import Flags
-from estimator.request import Analysis, Label
+from estimator.request import Label, TrialRequest
 from estimator.trial import numbers, spellings
 from estimator.trial.findings import Findings
 from estimator.trial.sentinels import likely_sentinels
 from estimator.trial.table import Column, Table
 
+LARGEST_NUMBER = 1e15
+
 
 class Cells:
     """Every mask here has one entry for each of the column's distinct texts."""
 
-    def __init__(self, table: Table, column: Column, request: Analysis, findings: Findings) -> None:
+    def __init__(
+        self, table: Table, column: Column, request: TrialRequest, findings: Findings
+    ) -> None:
         self.column, self._findings = column, findings
         self._rows = pd.Index(table.row_numbers)
         self.values, self.undecided = table.values(column)
+        self.values = np.where(np.abs(self.values) > LARGEST_NUMBER, np.nan, self.values)
         self.bound = column.numbers.bound
         self.declared_missing = self._listed(request.missing_values)
         self.declared_below = self._listed(request.below_limit_values) & ~self.declared_missing

@@ -16,8 +16,6 @@ from estimator.trial.findings import Findings
 from estimator.trial.reading_pairs import ABOVE, BELOW, DETECTED, MISSING
 from estimator.trial.transforms import TRANSFORMS
 
-LARGEST_READING = 1e15
-
 AtLimit = Literal["censored", "detected"]
 
 
@@ -43,20 +41,6 @@ class Readings:
         )
 
 
-def read_numbers(column: pd.Series, findings: Findings) -> Floats:
-    numbers = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
-    huge = (np.abs(numbers) > LARGEST_READING) & ~np.isneginf(numbers)
-    unreadable = (np.isnan(numbers) & column.notna().to_numpy()) | huge
-    findings.refuse_rows(
-        "unreadable_value",
-        column,
-        unreadable,
-        "holds something other than an ordinary number",
-        "Correct it, or leave it empty if there is no result.",
-    )
-    return np.where(unreadable, np.nan, numbers)
-
-
 def resolve_at_limit(assay: Assay, same_assay: list[Floats]) -> Literal["auto"] | AtLimit:
     """A reading at the limit is detected if lower ones are written differently."""
     if assay.at_limit != "auto" or assay.limit is None:
@@ -73,15 +57,14 @@ def censor_readings(
         state[numbers >= upper] = ABOVE
     if lower is not None:
         state[numbers <= lower if assay.at_limit == "censored" else numbers < lower] = BELOW
-    else:
-        remedy = f"Set {role}.limit, so that such readings count as below the limit."
-        unbounded = np.isneginf(numbers)
-        findings.refuse_rows("limit_needed", column, unbounded, "is below an unknown limit", remedy)
-        if assay.transform != "none":
-            seen = f"is zero or negative, which has no {assay.transform},"
-            findings.refuse_rows(
-                "non_positive_value", column, (numbers <= 0) & ~unbounded, seen, remedy
-            )
+    elif assay.transform != "none":
+        findings.refuse_rows(
+            "non_positive_value",
+            column,
+            numbers <= 0,
+            f"is zero or negative, which has no {assay.transform},",
+            f"Set {role}.limit, so that such readings count as below the limit.",
+        )
     clipped = np.clip(
         numbers, -np.inf if lower is None else lower, np.inf if upper is None else upper
     )

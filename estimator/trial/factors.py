@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from estimator.errors import name_values
-from estimator.models.specification import Factor
 from estimator.numerics.arrays import Integers
 from estimator.request import Covariate
-from estimator.trial.censoring import read_numbers
-from estimator.trial.findings import Findings, fold
+from estimator.trial.covariates import Factor
+from estimator.trial.findings import Findings
+from estimator.trial.names import fold
 from estimator.trial.two_valued import as_number, spell_number
 
 
@@ -27,7 +27,7 @@ class Coded:
 def read_factor(column: pd.Series, covariate: Covariate, findings: Findings) -> Coded:
     """Values are sorted: numbers by value, text by code point."""
     if not isinstance(covariate, str):
-        return _grouped(column, covariate.column, covariate.breaks, findings)
+        return _grouped(column, covariate.column, covariate.breaks)
     codes, distinct = pd.factorize(column)
     numbers = [number for value in distinct if (number := as_number(value)) is not None]
     if len(numbers) == len(distinct):
@@ -61,8 +61,8 @@ def _merge_spellings(
     return [chosen[fold(text)] for text in texts]
 
 
-def _grouped(column: pd.Series, name: str, breaks: list[float], findings: Findings) -> Coded:
-    numbers = read_numbers(column, findings)
+def _grouped(column: pd.Series, name: str, breaks: list[float]) -> Coded:
+    numbers = column.to_numpy()
     edges = [spell_number(value) for value in breaks]
     names = [
         f"<{edges[0]}",

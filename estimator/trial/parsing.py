@@ -9,7 +9,9 @@ Decimal = Literal["point", "comma"]
 
 
 class Parsing(BaseModel):
-    format: Literal["delimited", "excel", "sas_transport", "sas7bdat", "stata", "parquet", "json"]
+    format: Literal[
+        "delimited", "excel", "sas_transport", "sas7bdat", "stata", "parquet", "json", "data_frame"
+    ]
     gzip: bool = False
     encoding: str | None = None
     separator: Separator | None = None

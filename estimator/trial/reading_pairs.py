@@ -41,7 +41,7 @@ class Points:
     def __len__(self) -> int:
         return len(self.level)
 
-    def take(self, index: Integers | Flags) -> Self:
+    def take(self, index: Integers | Flags | slice) -> Self:
         return type(self)(*(getattr(self, field.name)[index] for field in fields(self)))
 
     def with_marker(self, values: Floats | float, state: Integers | int) -> Self:

@@ -1,57 +1,46 @@
-"""Decides which rows are analysed."""
-
-from dataclasses import dataclass
+"""Decides which rows are analysed, and counts the others."""
 
 import numpy as np
 import pandas as pd
 
 from estimator.numerics.arrays import Flags
-from estimator.request import Analysis
-from estimator.trial.findings import Findings, fold
+from estimator.request import TrialRequest
+from estimator.trial.columns import Columns
+from estimator.trial.findings import Findings
+from estimator.trial.names import fold
 from estimator.trial.two_valued import read_flag
 
 EARLY = "/early_event/column"
-REQUIRED = ("/arm/", "/outcome/", "/covariates/", "/sampling/")
 
 
-@dataclass(frozen=True)
 class Selection:
-    kept: Flags
-    early_events: int
-    dropped: int
+    def __init__(self, columns: Columns, request: TrialRequest, required: list[pd.Series]) -> None:
+        """Leaves out early events, and the rows that lack a `required` value."""
+        findings, rows = columns.findings, len(columns.rows)
+        if "/id_column" in columns:
+            _check_ids(columns.identifiers("/id_column"), findings)
+        early = np.zeros(rows, dtype=bool)
+        if request.early_event and EARLY in columns:
+            column = columns.two_valued(EARLY, request.early_event.event)
+            flags = read_flag(column, request.early_event.event, "/early_event/event", findings)
+            early, required = early if flags is None else flags, [*required, column]
 
-
-def select_rows(
-    columns: dict[str, pd.Series], rows: int, analysis: Analysis, findings: Findings
-) -> Selection:
-    if "/id_column" in columns:
-        _check_ids(columns["/id_column"], findings)
-    early = np.zeros(rows, dtype=bool)
-    if analysis.early_event and EARLY in columns:
-        flags = read_flag(
-            columns[EARLY], analysis.early_event.event, "/early_event/event", findings
-        )
-        early = early if flags is None else flags
-
-    incomplete = np.zeros(rows, dtype=bool)
-    required = {
-        c.name: c for pointer, c in columns.items() if pointer.startswith((*REQUIRED, EARLY))
-    }
-    for column in required.values():
-        missing = column.isna().to_numpy() & ~early
-        incomplete |= missing
-        if not analysis.drop_incomplete:
-            remedy = "Fill it in, or set drop_incomplete to leave such rows out."
-            findings.refuse_rows("missing_value", column, missing, "has no value", remedy)
-    dropped = int(incomplete.sum())
-    if dropped and analysis.drop_incomplete:
-        findings.warn(
-            "rows_dropped",
-            f"{dropped:,} of {rows:,} rows lack an arm, an outcome or a covariate and were left "
-            "out, as drop_incomplete asks. The curves are biased if those participants differ "
-            "from the rest.",
-        )
-    return Selection(~early & ~incomplete, int(early.sum()), dropped)
+        incomplete = np.zeros(rows, dtype=bool)
+        for column in required:
+            missing = column.isna().to_numpy() & ~early
+            incomplete |= missing
+            if not request.drop_incomplete:
+                remedy = "Fill it in, or set drop_incomplete to leave such rows out."
+                findings.refuse_rows("missing_value", column, missing, "has no value", remedy)
+        self.kept: Flags = ~early & ~incomplete
+        self.early_events, self.dropped = int(early.sum()), int(incomplete.sum())
+        if self.dropped and request.drop_incomplete:
+            findings.warn(
+                "rows_dropped",
+                f"{self.dropped:,} of {rows:,} rows lack an arm, an outcome or a covariate and "
+                "were left out, as drop_incomplete asks. The curves are biased if those "
+                "participants differ from the rest.",
+            )
 
 
 def _check_ids(ids: pd.Series, findings: Findings) -> None:

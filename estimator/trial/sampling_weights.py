@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimator.numerics.arrays import Flags, Floats
-from estimator.numerics.pooling import summing_matrix
-from estimator.principal.prepared_trial import Participants
+from estimator.numerics.chain_rule import summing_matrix
 from estimator.results import Notice
+from estimator.trial.participants import Participants
 
 GROUPS = ("placebo non-cases", "placebo cases", "vaccine non-cases", "vaccine cases")
 
@@ -27,6 +27,7 @@ class WeightedSet:
         cell, cells = group * strata + participants.stratum, len(GROUPS) * strata
         self.rows = np.flatnonzero(eligible & measured)
         self.points = participants.points.take(self.rows)
+        self.continuous = participants.continuous[self.rows]
         present = np.bincount(cell[eligible], minlength=cells).reshape(-1, strata) > 0
         sampled = np.bincount(cell[self.rows], minlength=cells).reshape(-1, strata) > 0
         pooled = np.asarray((present & ~sampled).any(axis=1) & weighted)

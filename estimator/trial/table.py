@@ -114,13 +114,16 @@ class Table:
         if len(written) > 1:
             return None
         other: Decimal = "comma" if written == {"point"} else "point"
-        if self.parsing.format != "delimited" and written == {"point"}:
+        if self.parsing.format not in ("delimited", "data_frame") and written == {"point"}:
             return "point"
         if len(self.proven_decimals) == 1:
             (decimal,) = self.proven_decimals
             return None if decimal != other and parsed.looks_grouped() else decimal
         if parsed.looks_grouped():
-            return None if written == {"point"} and self.parsing.separator == "comma" else other
+            points_expected = (
+                self.parsing.separator == "comma" or self.parsing.format == "data_frame"
+            )
+            return None if written == {"point"} and points_expected else other
         return "point" if written == {"point"} and self.parsing.separator != "semicolon" else None
 
 

@@ -9,7 +9,8 @@ import pandas as pd
 from estimator.errors import name_values
 from estimator.numerics.arrays import Flags
 from estimator.request import Label
-from estimator.trial.findings import Findings, fold
+from estimator.trial.findings import Findings
+from estimator.trial.names import fold
 
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 SYNONYMS = dict.fromkeys(["true", "t", "yes", "y", "vaccine"], "1") | dict.fromkeys(

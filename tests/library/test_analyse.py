@@ -11,7 +11,7 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import vecurve
-from tests.intake import forms
+from tests.files import forms
 from tests.support.trials import numbers_of, request, trial, trial_csv, with_replicates
 from vecurve.library.running import ONE_BLAS_THREAD
 

@@ -13,11 +13,14 @@ from estimator.models.joint_law import JointLaw
 from estimator.numerics.arrays import Flags, Floats, Integers
 from estimator.numerics.gauss import discretise, gauss_rules
 from estimator.numerics.normal import log_sum
-from estimator.numerics.pooling import summing_matrix
 from estimator.trial.reading_pairs import BELOW, BETWEEN, DETECTED, MISSING, Points
 
 SEARCH_SDS = 60
 BLOCK = 512
+TILE_VALUES = 40_000
+SLAB_NODES = 400_000
+MOST_NODES = 13_000_000
+"""Half a gigabyte: no rule of a higher order is tried."""
 
 Placement = Callable[[Points, Floats | float, int], Points]
 
@@ -45,29 +48,57 @@ class Nodes:
         return replace(self, points=place(self.points, value, state))
 
 
-class Rule:
-    """Nodes, ready to be weighed under any law near the one that placed them."""
+@dataclass(frozen=True)
+class Tile:
+    """Owners that have the same number of nodes, ready to be weighed under any nearby law."""
 
-    def __init__(self, nodes: Nodes, reference: JointLaw) -> None:
-        log_weight = nodes.log_measure + reference.log_density(nodes.points)[:, 0]
-        nodes = nodes.take(np.lexsort((-log_weight, nodes.owner)))
-        self.points, self.owner = nodes.points, nodes.owner
-        self._log_measure = nodes.log_measure[:, None]
-        self._heaviest = np.flatnonzero(np.diff(self.owner, prepend=-1))
-        self.total = summing_matrix(self.owner, len(self._heaviest))
+    owners: Integers
+    points: Points
+    log_measure: Floats
+    """(owner, node)."""
+
+    def part(self, rows: slice) -> "Tile":
+        width = self.log_measure.shape[1]
+        nodes = slice(rows.start * width, rows.stop * width)
+        return Tile(self.owners[rows], self.points.take(nodes), self.log_measure[rows])
+
+    def parts(self, batch: int) -> list[slice]:
+        """Runs of owners whose arrays fit in the processor's cache."""
+        step = 1 + TILE_VALUES // (self.log_measure.shape[1] * batch)
+        return [slice(first, first + step) for first in range(0, len(self.owners), step)]
 
     def weigh(self, law: JointLaw) -> tuple[Floats, Floats]:
-        """The nodes' weights, which sum to 1 for each owner, and each owner's log density."""
-        weights = law.log_density(self.points) + self._log_measure
-        anchor = weights[self._heaviest]
-        weights -= anchor.take(self.owner, axis=0)
+        """The weights (owner, node, batch), which sum to 1, and each owner's log density."""
+        weights = law.log_density(self.points).reshape(*self.log_measure.shape, -1)
+        weights += self.log_measure[:, :, None]
+        if self.log_measure.shape[1] == 1:
+            return np.ones_like(weights), weights[:, 0]
+        peak = weights.max(axis=1, keepdims=True)
+        weights -= peak
         np.exp(weights, out=weights)
-        totals = self.total @ weights
-        weights /= totals.take(self.owner, axis=0)
-        return weights, np.log(totals) + anchor
+        totals = weights.sum(axis=1, keepdims=True)
+        weights /= totals
+        return weights, (np.log(totals) + peak)[:, 0]
 
 
-def cover(law: JointLaw, points: Points, order: int) -> Nodes:
+def rule(law: JointLaw, points: Points, order: int, *, by_subgroup: bool = False) -> list[Tile]:
+    """With `by_subgroup`, each point is as many owners as there are subgroups."""
+    tiles, step = [], 1 + SLAB_NODES // (order + 2) ** 2
+    for first in range(0, len(points), step):
+        nodes = _cover(law, points.take(slice(first, first + step)), order)
+        owner = nodes.owner + first
+        if by_subgroup:
+            owner = owner * len(law.structure.subgroups) + law.structure.subgroup_of(nodes.points)
+        size = np.bincount(owner - owner.min())[owner - owner.min()]
+        ordered = np.lexsort((owner, size))
+        for part in np.split(ordered, np.flatnonzero(np.diff(size[ordered])) + 1):
+            width = size[part[0]]
+            measure = nodes.log_measure[part].reshape(-1, width)
+            tiles.append(Tile(owner[part[::width]], nodes.points.take(part), measure))
+    return tiles
+
+
+def _cover(law: JointLaw, points: Points, order: int) -> Nodes:
     """Nodes over the missing readings of each point, under a single law.
 
     The marker is split at its limits first, so that no integrand has a kink.

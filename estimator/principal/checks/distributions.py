@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimator.numerics.arrays import Floats, Integers
-from estimator.principal.averaging.collapsed_rows import Cells
-from estimator.principal.averaging.quadrature import Rule, cover
+from estimator.principal.averaging.collapsed_rows import RowCells, Rows
+from estimator.principal.averaging.quadrature import rule
 from estimator.principal.checks.subsamples import effective_size
 from estimator.principal.five_steps import Steps
 from estimator.request import TransformName
@@ -106,14 +106,13 @@ def _check_baseline(steps: Steps) -> tuple[DistributionCheck | None, list[Notice
     readings = _Weighted(
         members.points.baseline, members.points.baseline_state, members.unperturbed()
     )
-    shares = np.bincount(members.points.level, readings.weights) / readings.weights.sum()
+    rows, shares = _stand_ins(steps, Points.unmeasured(members.points.level), members)
+    fitted = steps.nuisance.law.at(rows.design)
 
     def law(at: Floats) -> Floats:
         points = Points.unmeasured(np.tile(np.arange(len(shares)), len(at)))
         below = points.with_baseline(np.repeat(at, len(shares)), BELOW)
-        return np.asarray(
-            np.exp(steps.nuisance.law.baseline_log_density(below)).reshape(len(at), -1) @ shares
-        )
+        return np.asarray(np.exp(fitted.baseline_log_density(below)).reshape(len(at), -1) @ shares)
 
     checked = _compare(readings, law, assay.transform)
     if not _fails(checked):
@@ -134,25 +133,27 @@ def _check_baseline(steps: Steps) -> tuple[DistributionCheck | None, list[Notice
     return checked, [Notice(code="baseline_model_misfit", message=message)]
 
 
-def _marker_law(steps: Steps, members: Points, weights: Floats) -> Callable[[Floats], Floats]:
-    """The fitted distribution function of the marker in people with these baselines and levels."""
-    law, categorical = steps.nuisance.law, not steps.trial.structure.continuous_baseline
-    cells = Cells(
-        members.with_marker(0.0, MISSING),
-        np.zeros_like(members.level),
-        categorical_baseline=categorical,
-    )
-    collapsed = cells.collapse(2 * ORDER)
-    shares = collapsed.weights(weights[:, None])[:, 0] / weights.sum()
-    points = collapsed.points
+def _stand_ins(steps: Steps, points: Points, members: WeightedSet) -> tuple[Rows, Floats]:
+    """A few rows, and their shares, for the members placed at `points`."""
+    cells = RowCells(steps.trial.structure, points, members.continuous)
+    rows, weights = cells.collapse(2 * ORDER, covariate=ORDER), members.unperturbed()
+    return rows, rows.collapsed.weights(weights[:, None])[:, 0] / weights.sum()
+
+
+def _marker_law(steps: Steps, given: Points, members: WeightedSet) -> Callable[[Floats], Floats]:
+    """The fitted distribution function of the marker in people with the `given` baselines."""
+    rows, shares = _stand_ins(steps, given.with_marker(0.0, MISSING), members)
+    law, points = steps.nuisance.law.at(rows.design), rows.numbered
     known = points.baseline_state != MISSING
     log_given = np.where(known, law.baseline_log_density(points)[:, 0], 0.0)
 
     def cdf(at: Floats) -> Floats:
         each = points.take(np.tile(np.arange(len(points)), len(at)))
         below = each.with_marker(np.repeat(at, len(points)), BELOW)
-        log_joint = Rule(cover(law, below, ORDER), law).weigh(law)[1].reshape(len(at), -1)
-        return np.asarray(np.exp(log_joint - log_given) @ shares)
+        log_joint = np.empty(len(below))
+        for tile in rule(law, below, ORDER):
+            log_joint[tile.owners] = tile.weigh(law)[1][:, 0]
+        return np.asarray(np.exp(log_joint.reshape(len(at), -1) - log_given) @ shares)
 
     return cdf
 
@@ -164,7 +165,7 @@ def _markers_of(members: WeightedSet) -> _Weighted:
 def _check_marker(steps: Steps) -> tuple[DistributionCheck, list[Notice]]:
     assay, readings = steps.trial.analysis.marker, _markers_of(steps.sets.both)
     checked = _compare(
-        readings, _marker_law(steps, steps.sets.both.points, readings.weights), assay.transform
+        readings, _marker_law(steps, steps.sets.both.points, steps.sets.both), assay.transform
     )
     if not _fails(checked):
         return checked, []
@@ -197,7 +198,7 @@ def _check_closeout(steps: Steps) -> tuple[CloseoutCheck | None, list[Notice]]:
     chance = np.sqrt(1 / effective_size(closeout.weights) + 1 / effective_size(vaccinees.weights))
     everywhere, at = np.union1d(closeout.values, vaccinees.values), closeout.landmarks()
     gaps = closeout.cdf(everywhere) - vaccinees.cdf(everywhere)
-    fitted = _marker_law(steps, members.points.with_baseline(0.0, MISSING), closeout.weights)(at)
+    fitted = _marker_law(steps, members.points.with_baseline(0.0, MISSING), members)(at)
     checked = CloseoutCheck(
         readings=TRANSFORMS[trial.analysis.marker.transform].to_file_units(at),
         observed=closeout.cdf(at).tolist(),

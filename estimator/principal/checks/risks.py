@@ -6,11 +6,11 @@ import numpy as np
 
 from estimator.numerics.arrays import Floats
 from estimator.numerics.rising_orders import REPLICATE
+from estimator.principal.averaging.population import FittedModels
 from estimator.principal.checks.identification import VACCINE_CURVE_HOLDS
 from estimator.principal.five_steps import Steps
-from estimator.principal.prepared_trial import MARGINAL
-from estimator.principal.step4_curves import Curves, FittedModels
-from estimator.results import ARMS, CaseCount, Notice, ProfileLikelihood
+from estimator.principal.step4_curves import Curves
+from estimator.results import ARMS, MARGINAL, CaseCount, Notice, ProfileLikelihood
 from estimator.trial.sampling_weights import weighted_quantiles
 from estimator.trial.transforms import TRANSFORMS
 
@@ -37,7 +37,7 @@ def multiple_maxima(profile: ProfileLikelihood) -> list[Notice]:
 def fold_range(steps: Steps, fitted: FittedModels, support: dict[str, Floats]) -> float:
     """The most that either arm's marginal risk varies over the central 95% of the markers."""
     lowest, highest = support[MARGINAL]
-    curves = Curves(steps.model, fitted.law, np.linspace(lowest, highest, 7), [MARGINAL])
+    curves = Curves(steps.model, steps.population, np.linspace(lowest, highest, 7), [MARGINAL])
     log_risks = curves.by_subgroup(fitted, REPLICATE).solution
     return float(np.exp(np.ptp(log_risks, axis=2).max()))
 
@@ -64,7 +64,8 @@ def cases(steps: Steps, fitted: FittedModels) -> list[CaseCount]:
     edges = np.concatenate([[-np.inf], cuts, [np.inf]])
     shown = [None, *TRANSFORMS[steps.trial.analysis.marker.transform].to_file_units(cuts), None]
 
-    counts, masses = steps.nuisance.counts.sum(axis=(2, 3)), steps.overall.masses(fitted)
+    counts = np.bincount(participants.group, minlength=4).reshape(2, 2)
+    masses = steps.overall.masses(fitted)
     vaccine_cases = np.histogram(markers, edges, weights=weights * participants.case[members.rows])[
         0
     ]

@@ -4,8 +4,7 @@ import numpy as np
 
 from estimator.numerics.arrays import Floats
 from estimator.principal.five_steps import Steps
-from estimator.principal.prepared_trial import MARGINAL
-from estimator.results import MarkerHistogram, WeightSummary
+from estimator.results import MARGINAL, MarkerHistogram, WeightSummary
 from estimator.trial.sampling_weights import weighted_quantiles
 from estimator.trial.transforms import TRANSFORMS
 

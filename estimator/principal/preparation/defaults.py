@@ -8,7 +8,8 @@ from estimator.models.contrasts import CONTRASTS
 from estimator.models.specification import Structure
 from estimator.numerics.arrays import Floats
 from estimator.request import Analysis, Assay, Grid, Tests
-from estimator.trial.findings import Findings, matches, suggest
+from estimator.trial.findings import Findings
+from estimator.trial.names import matches, suggest
 from estimator.trial.transforms import TRANSFORMS
 
 DEFAULT_POINTS = 51

@@ -5,32 +5,11 @@ import pandas as pd
 
 from estimator.errors import name_values
 from estimator.models.specification import Structure
-from estimator.numerics.arrays import Flags
-from estimator.principal.prepared_trial import Participants
 from estimator.request import Analysis
-from estimator.results import ARMS
 from estimator.trial.findings import Findings
+from estimator.trial.participants import Participants
 from estimator.trial.reading_pairs import DETECTED
 from estimator.trial.sampling_weights import WeightedSets
-
-
-def check_arms(vaccine: Flags, case: Flags, analysis: Analysis, findings: Findings) -> None:
-    outcome = analysis.outcome.column
-    for name, arm in zip(ARMS, (~vaccine, vaccine), strict=True):
-        cases = case[arm]
-        if not len(cases):
-            detail = (
-                f"Column {analysis.arm.column!r} leaves nobody in the {name} arm. "
-                "The file must hold both arms: check arm.column and arm.vaccine."
-            )
-            findings.refuse("empty_arm", detail, "/arm/column", analysis.arm.column)
-        elif cases.all() or not cases.any():
-            code, who = ("no_non_cases", "non-cases") if cases.any() else ("no_cases", "cases")
-            detail = (
-                f"Column {outcome!r} has no {who} in the {name} arm, so that arm's risk cannot be "
-                "modelled. Check outcome.event, or choose another endpoint."
-            )
-            findings.refuse(code, detail, "/outcome/column", outcome)
 
 
 def check_subsamples(
@@ -113,7 +92,7 @@ def _check_rank(structure: Structure, sets: WeightedSets, findings: Findings) ->
         )
         findings.refuse("term_clash", detail, "/covariates")
     for members in (sets.both, sets.baseline):
-        design = structure.design[np.unique(members.points.level)]
+        design = structure.level_design[np.unique(members.points.level)]
         if np.linalg.matrix_rank(design) < design.shape[1]:
             names = name_values([factor.name for factor in structure.factors])
             detail = (

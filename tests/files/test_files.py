@@ -11,8 +11,8 @@ import pytest
 
 from estimator import InvalidInputError
 from estimator.trial.description import describe
-from tests.intake import forms
-from tests.intake.forms import LIMITS, Form
+from tests.files import forms
+from tests.files.forms import LIMITS, Form
 from vecurve.files.formats import read_table
 from vecurve.files.options import ReadOptions
 from vecurve.refusal import RefusalError

@@ -6,13 +6,12 @@ from scipy import integrate, special, stats
 
 from estimator import Analysis
 from estimator.models.censored_regression import swap_form
-from estimator.models.risk_model import RiskModel
 from estimator.principal.five_steps import Steps
 from estimator.principal.preparation.prepare import prepare
-from estimator.principal.prepared_trial import Participants
 from estimator.principal.step2_marker_model import MarkerModel
 from estimator.principal.step3_risk_likelihood import Likelihood
 from estimator.simulation.design import Design
+from estimator.trial.participants import Participants
 from estimator.trial.reading_pairs import DETECTED, MISSING, Points, censor
 from tests.support import trials
 from tests.support.plain import derivatives
@@ -34,7 +33,7 @@ def case_probability(marker, baseline, design=DESIGN):
     assert points.marker_state[1] == DETECTED
     both = np.ones(2, dtype=bool)
     participants = Participants(vaccine=both, case=both, stratum=points.level, points=points)
-    likelihood = Likelihood(RiskModel(design.structure(), "probit"), participants, design.law(), [])
+    likelihood = Likelihood(design.risk_model(), participants, design.law(), [])
     return np.exp(likelihood.evaluate(13, design.risk_coefficients())[0][0]) / risk(2.0, 2.0)
 
 
@@ -119,7 +118,7 @@ def test_the_marker_likelihoods_derivatives_with_every_kind_of_censoring(driver)
     steps = steps_for(marker_model=driver)
     both, law = steps.sets.both, steps.nuisance.law
     assert len(set(zip(both.points.marker_state, both.points.baseline_state, strict=True))) == 6
-    model = MarkerModel(law.structure, both.points, latent=law.latent)
+    model = MarkerModel(law.structure, both, latent=law.latent)
     likelihood = model.likelihood(6, both.unperturbed()[:, None], law.baseline)
     assert_derivatives_match(
         lambda at: likelihood(at, np.arange(1)), swap_form(law.marker)[:, 0] + 0.1

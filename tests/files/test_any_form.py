@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from estimator import Analysis
 from estimator.principal.preparation.prepare import prepare
-from tests.intake import forms
-from tests.intake.forms import Form
+from tests.files import forms
+from tests.files.forms import Form
 
 
 @st.composite

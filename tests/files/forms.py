@@ -13,9 +13,8 @@ import openpyxl
 import pandas as pd
 import pyreadstat
 
-from estimator import simulate_trial
-from estimator.trial.roles import read_trial
-from vecurve.documents import AnalysisRequest
+from estimator import Analysis, simulate_trial
+from estimator.principal.preparation.prepare import prepare
 from vecurve.files.formats import read_table
 from vecurve.files.options import FileLimits, ReadOptions
 
@@ -58,7 +57,7 @@ def clean_trial(seed=0, decimals=False):
 
 def read(content, options=None, limits=LIMITS, **changes):
     table = read_table(content, ReadOptions(**options or {}), limits)
-    return read_trial(table, AnalysisRequest.model_validate(REQUEST | changes), 200)
+    return prepare(table, Analysis.model_validate(REQUEST | changes))
 
 
 def as_csv(frame):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from estimator import InvalidInputError
-from tests.intake import forms
+from tests.files import forms
 from tests.support.trials import codes
 from vecurve.files.formats import read_table
 from vecurve.files.options import ReadOptions

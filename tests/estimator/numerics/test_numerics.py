@@ -4,11 +4,10 @@ from scipy import integrate, special
 
 from estimator.models.links import LINKS
 from estimator.numerics import normal
+from estimator.numerics.collapse import Cells
 from estimator.numerics.multinomial import MultinomialLikelihood, log_probabilities
 from estimator.numerics.newton import Ruler, maximise
 from estimator.numerics.rising_orders import REPLICATE, largest_difference, refine
-from estimator.principal.averaging.collapsed_rows import Cells
-from estimator.trial.reading_pairs import DETECTED, Points
 
 PLANE = Ruler(np.eye(2), np.ones(2, dtype=bool))
 
@@ -81,23 +80,18 @@ def test_the_ladder_climbs_only_as_far_as_each_member_needs_and_gives_up_on_disa
 @pytest.mark.parametrize("draw", ["standard_normal", "standard_exponential"])
 def test_collapsed_rows_give_the_same_weighted_sum_of_a_smooth_function(draw):
     random = np.random.default_rng(0)
-    marker, baseline = getattr(random, draw)((2, 5000))
-    points = (
-        Points.unmeasured(random.integers(2, size=5000))
-        .with_marker(marker, DETECTED)
-        .with_baseline(baseline, DETECTED)
-    )
+    coordinates, level = getattr(random, draw)((5000, 2)), random.integers(2, size=5000)
     weights = random.standard_exponential((5000, 3))
-    collapsed = Cells(points, np.zeros(5000, dtype=int), categorical_baseline=False).collapse(
-        12, 12
-    )
+    collapsed = Cells([level], coordinates).collapse(lambda _: [12, 12])
 
-    def smooth(at):
-        return special.log_ndtr(1 + 0.3 * at.marker - 0.2 * at.baseline + at.level)
+    def smooth(at, level):
+        return special.log_ndtr(1 + at @ [0.3, -0.2] + level)
 
-    assert len(collapsed.points) == 2 * 12 * 12
+    assert len(collapsed.source) == 2 * 12 * 12
     np.testing.assert_allclose(
-        smooth(collapsed.points) @ collapsed.weights(weights), smooth(points) @ weights, rtol=1e-8
+        smooth(collapsed.coordinates, level[collapsed.source]) @ collapsed.weights(weights),
+        smooth(coordinates, level) @ weights,
+        rtol=1e-8,
     )
 
 

@@ -1,0 +1,41 @@
+"""What the curve of one arm shows: a risk, or its like for another kind of outcome."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from estimator.numerics.arrays import Floats
+
+SMALLEST_RISK = 1e-300
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Maps a working scale to the quantity that is reported, and back."""
+
+    report: Callable[[Floats], Floats]
+    work: Callable[[Floats], Floats]
+
+
+IDENTITY = Scale(np.positive, np.positive)
+LOGARITHM = Scale(
+    np.exp, lambda risk: np.log(np.where(risk < 0, np.nan, np.maximum(risk, SMALLEST_RISK)))
+)
+PROBIT = Scale(special.ndtr, lambda risk: special.ndtri(np.minimum(risk, 1 - 1e-16)))
+
+
+@dataclass(frozen=True)
+class Measure:
+    carried: Scale
+    """The scale on which it is stored, and on which its accuracy is judged."""
+    banded: Scale
+    """The working scale of its band, unless the identity is asked for."""
+
+    def working(self, carried: Floats, scale: str) -> tuple[Floats, Scale]:
+        used = IDENTITY if scale == "identity" else self.banded
+        return used.work(self.carried.report(carried)), used
+
+
+RISK = Measure(LOGARITHM, PROBIT)

@@ -1,0 +1,116 @@
+"""The likelihood of step 3 under the rule of one order."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimator.models.joint_law import JointLaw
+from estimator.models.risk_model import RiskModel
+from estimator.numerics.arrays import Floats, Integers
+from estimator.numerics.newton import Evaluation, Objective
+from estimator.numerics.rising_orders import of_members
+from estimator.principal.averaging.collapsed_rows import Rows
+from estimator.principal.averaging.quadrature import Tile, rule
+from estimator.trial.participants import Endpoints, Participants
+from estimator.trial.reading_pairs import MISSING
+
+SMALL_RULE = 200_000
+"""Up to so many nodes, the features and their products are worth keeping."""
+
+
+@dataclass(frozen=True)
+class _Features:
+    first: Floats
+    """(owner, feature, node)."""
+    products: Floats
+
+    @classmethod
+    def of(cls, model: RiskModel, tile: Tile) -> "_Features":
+        by_node = model.features(tile.points).reshape(*tile.log_measure.shape, -1)
+        first = np.ascontiguousarray(by_node.transpose(0, 2, 1))
+        owners, _, nodes = first.shape
+        return cls(first, (first[:, :, None] * first[:, None]).reshape(owners, -1, nodes))
+
+    def part(self, rows: slice) -> "_Features":
+        return _Features(self.first[rows], self.products[rows])
+
+
+class OutcomeAverages:
+    """Σ weight · log Σ node weight · f(outcome | node), over collapsed rows and their nodes.
+
+    A row's missingness pattern decides only which nodes it owns.
+    """
+
+    def __init__(
+        self,
+        model: RiskModel,
+        participants: Participants,
+        reference: JointLaw,
+        rows: Rows,
+        order: int,
+    ) -> None:
+        self._model, self._rows, source = model, rows, rows.collapsed.source
+        points, arm = rows.points, participants.vaccine[source].astype(int)
+        self._endpoints = Endpoints(participants.case[source], rows.further)
+        self._chain = model.chain(arm, points.level, rows.continuous)
+        self._tiles = rule(reference.at(rows.design), rows.numbered, order)
+        self.nodes = sum(tile.log_measure.size for tile in self._tiles)
+        self.unmeasured_rows = int(
+            ((points.marker_state == MISSING) & (points.baseline_state == MISSING)).sum()
+        )
+        self._features = [
+            _Features.of(model, tile) if self.nodes <= SMALL_RULE else None for tile in self._tiles
+        ]
+
+    def objective(self, perturbation: Floats, law: JointLaw) -> Objective:
+        """`perturbation` and `law` have one column for each member, or one for all."""
+        row_weights, law = self._rows.collapsed.weights(perturbation), law.at(self._rows.design)
+        batch, node_weights = perturbation.shape[1], []
+        for tile in self._tiles:
+            weights = np.ones((*tile.log_measure.shape, batch))
+            if weights.shape[1] > 1:
+                for part in tile.parts(batch):
+                    weights[part] = tile.part(part).weigh(law)[0]
+            node_weights.append(weights)
+
+        def evaluate(coefficients: Floats, members: Integers) -> Evaluation:
+            return self._evaluate(
+                coefficients, row_weights, node_weights, members if batch > 1 else members[:1]
+            )
+
+        return evaluate
+
+    def _evaluate(
+        self, coefficients: Floats, weights: Floats, node_weights: list[Floats], members: Integers
+    ) -> Evaluation:
+        weights = of_members(weights, members)
+        value, score, curvature = self._by_row(
+            self._chain.local(coefficients), node_weights, members
+        )
+        curvature -= score[:, :, None] * score[:, None]
+        score *= weights[:, None]
+        curvature *= weights[:, None, None]
+        return (weights * value).sum(axis=0), *self._chain.derivatives(score, curvature)
+
+    def _by_row(
+        self, local: Floats, node_weights: list[Floats], members: Integers
+    ) -> tuple[Floats, Floats, Floats]:
+        """Each row's log average, and the average's two derivatives over the average."""
+        rows, width, batch = local.shape
+        value, score = np.empty((rows, batch)), np.empty_like(local)
+        curvature = np.empty((rows, width * width, batch))
+        for tile, kept, masses in zip(self._tiles, self._features, node_weights, strict=True):
+            for part in tile.parts(batch):
+                owners, mass = tile.owners[part], of_members(masses[part], members)
+                features = kept.part(part) if kept else _Features.of(self._model, tile.part(part))
+                predictor = features.first.transpose(0, 2, 1) @ local.take(owners, axis=0)
+                f, slope, bend, log_scale = self._model.outcome.kernel(
+                    predictor, self._endpoints.take(owners)
+                )
+                average = np.einsum("rnb,rnb->rb", f, mass)
+                slope *= mass
+                bend *= mass
+                value[owners] = np.log(average) + log_scale
+                score[owners] = features.first @ slope / average[:, None]
+                curvature[owners] = features.products @ bend / average[:, None]
+        return value, score, curvature.reshape(rows, width, width, batch)

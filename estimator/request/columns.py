@@ -1,0 +1,90 @@
+"""Which column plays which role, and how its values are to be read."""
+
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from estimator.frozen import Options
+
+Name = Annotated[str, Field(min_length=1, max_length=500)]
+Label = bool | int | float | Annotated[str, Field(max_length=500)]
+Moderate = Annotated[float, Field(ge=-1e15, le=1e15)]
+ModelName = Literal["baseline", "marker", "risk"]
+TransformName = Literal["none", "log10", "log2", "ln"]
+
+
+class Arm(Options):
+    column: Name
+    vaccine: Label = Field(1, description="The value that marks a vaccinee.")
+
+
+class Event(Options):
+    column: Name
+    event: Label = Field(1, description="The value that marks an event.")
+
+
+class Assay(Options):
+    column: Name
+    limit: Moderate | None = Field(None, description="Lower limit, in the file's units.")
+    at_limit: Literal["auto", "censored", "detected"] = Field(
+        "auto", description="What a reading equal to the limit is."
+    )
+    transform: TransformName = "none"
+
+    @model_validator(mode="after")
+    def _limit_has_a_logarithm(self) -> Self:
+        if self.transform != "none" and self.limit is not None and self.limit <= 0:
+            raise ValueError("limit must be positive under a log: give it in the file's units")
+        return self
+
+
+class Marker(Assay):
+    upper_limit: Moderate | None = Field(None, description="Readings from here up are censored.")
+    closeout_column: Name | None = Field(
+        None, description="Placebo non-cases' readings after closeout vaccination."
+    )
+
+    @model_validator(mode="after")
+    def _limits_are_in_order(self) -> Self:
+        floor = 0 if self.limit is None and self.transform != "none" else self.limit
+        if self.upper_limit is not None and floor is not None and self.upper_limit <= floor:
+            raise ValueError(f"upper_limit must be above {floor:g}")
+        return self
+
+
+class Baseline(Assay):
+    kind: Literal["continuous", "categorical"] = "continuous"
+    fill_from_placebo_marker: bool = Field(
+        False, description="Let a placebo recipient's marker stand in for a missing baseline."
+    )
+
+    @model_validator(mode="after")
+    def _categories_have_no_scale(self) -> Self:
+        scaled = self.limit is not None or self.transform != "none"
+        if self.kind == "categorical" and (scaled or self.fill_from_placebo_marker):
+            raise ValueError(
+                "a categorical baseline takes no limit, transform or fill_from_placebo_marker"
+            )
+        return self
+
+
+class GroupedCovariate(Options):
+    column: Name
+    breaks: list[Moderate] = Field(
+        min_length=1, max_length=200, description="Each break starts a new group."
+    )
+
+    @field_validator("breaks")
+    @classmethod
+    def _breaks_increase(cls, breaks: list[float]) -> list[float]:
+        if any(low >= high for low, high in pairwise(breaks)):
+            raise ValueError("breaks must increase")
+        return breaks
+
+
+Covariate = Name | GroupedCovariate
+
+
+def column_of(covariate: Covariate) -> str:
+    return covariate if isinstance(covariate, str) else covariate.column

@@ -1,0 +1,73 @@
+"""The evidence behind the checks on a fit."""
+
+from pydantic import Field
+
+from estimator.frozen import Record
+from estimator.results.values import ArmName, Number, Numbers
+
+
+class Maximum(Record):
+    value: Number
+    log_likelihood: Number
+    finite: bool = Field(description="False where the likelihood was still rising.")
+
+
+class ProfileLikelihood(Record):
+    term: str
+    values: list[float]
+    log_likelihood: Numbers
+    interval: list[Number] = Field(description="At the requested level; null past the scan's end.")
+    maxima: list[Maximum]
+
+
+class DistributionCheck(Record):
+    """Distribution functions at the same readings, in the file's units."""
+
+    readings: list[float]
+    observed: Numbers
+    fitted: Numbers
+    distance: Number
+    allowed: Number = Field(description="The distance beyond which a warning is raised.")
+
+
+class CloseoutCheck(DistributionCheck):
+    vaccinees: Numbers = Field(description="The distance is between this and `observed`.")
+
+
+class Distributions(Record):
+    baseline: DistributionCheck | None
+    marker: DistributionCheck
+    closeout: CloseoutCheck | None
+
+
+class CaseCount(Record):
+    """Cases whose marker is above `lower` and at most `upper`; a null bound is open."""
+
+    arm: ArmName
+    lower: Number
+    upper: Number
+    observed: Number = Field(description="Null where it cannot be seen: placebo cases' markers.")
+    fitted: Number
+
+
+class WeightSummary(Record):
+    members: int
+    largest: float
+    effective_size: float
+
+
+class MarkerHistogram(Record):
+    """The weighted shares of one subgroup's vaccinees."""
+
+    edges: list[float]
+    shares: list[float]
+
+
+class Diagnostics(Record):
+    identification: Number = Field(description="SE(marker) × SD(S); null if the term is fixed.")
+    profile: ProfileLikelihood | None
+    distributions: Distributions
+    cases: list[CaseCount]
+    weights: dict[str, WeightSummary]
+    markers: dict[str, MarkerHistogram]
+    risk_fold_range: Number = Field(description="The most that a risk varies over the support.")

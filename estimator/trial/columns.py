@@ -1,0 +1,91 @@
+"""The columns that a request names, each read by the rules of its role."""
+
+import numpy as np
+import pandas as pd
+
+from estimator.request import Label, TrialRequest
+from estimator.trial import spellings
+from estimator.trial.cells import Cells
+from estimator.trial.findings import Findings
+from estimator.trial.names import locate
+from estimator.trial.table import Table
+from estimator.trial.two_valued import label_key, spell_number
+
+
+class Columns:
+    """A column is known by the JSON pointer of the field that names it.
+
+    Each series has every row of the table, indexed by the numbers that the user's editor shows.
+    """
+
+    def __init__(self, table: Table, request: TrialRequest) -> None:
+        self._table, self._request, self.findings = table, request, Findings()
+        self.rows = pd.Index(table.row_numbers)
+        for note in table.parsing.notes:
+            self.findings.warn("file_note", note)
+        self._found = {
+            pointer: table.columns[position]
+            for pointer, position in locate(table.names, request, self.findings).items()
+        }
+
+    def __contains__(self, pointer: str) -> bool:
+        return pointer in self._found
+
+    def cells(self, pointer: str, *, labelled: bool = True) -> Cells:
+        column = self._found[pointer]
+        return Cells(
+            self._table, column.labelled() if labelled else column, self._request, self.findings
+        )
+
+    def two_valued(self, pointer: str, marks: Label) -> pd.Series:
+        by_label = label_key(marks) in map(label_key, self._found[pointer].labels.values())
+        return _words(self.cells(pointer, labelled=by_label))
+
+    def baseline_categories(self, pointer: str) -> pd.Series:
+        cells = self.cells(pointer)
+        cells.refuse_ambiguous()
+        return _words(cells)
+
+    def numbers(self, pointer: str) -> pd.Series:
+        return _numbers(self.cells(pointer, labelled=False))
+
+    def categories(self, pointer: str) -> pd.Series:
+        cells = self.cells(pointer)
+        if (cells.exact | cells.missing | cells.undecided).all() and not cells.missing.all():
+            return _numbers(cells)
+        missing = cells.column.among(spellings.ALWAYS_MISSING) | cells.declared_missing
+        if (doubtful := cells.missing & ~missing).any():
+            self.findings.warn(
+                "code_read_as_value",
+                f"Column {cells.column.name!r} is text, so {cells.texts(doubtful)[0]!r} "
+                f"({cells.column.counts[doubtful].sum():,} rows) was read as one of its values. "
+                "If it means 'no value', those rows form a group that does not exist: list it in "
+                "missing_values.",
+            )
+        return cells.categories(cells.column.texts.to_pylist(), missing)
+
+    def identifiers(self, pointer: str) -> pd.Series:
+        ids = self.cells(pointer, labelled=False)
+        return ids.categories(
+            ids.column.texts.to_pylist(), ids.column.among(spellings.ALWAYS_MISSING)
+        )
+
+
+def _words(cells: Cells) -> pd.Series:
+    """Words stay words; a number is spelt one way, whatever its decimal mark."""
+    texts = cells.column.texts.to_pylist()
+    for index in np.flatnonzero(cells.exact):
+        texts[index] = spell_number(cells.values[index])
+    return cells.categories(texts, cells.missing)
+
+
+def _numbers(cells: Cells) -> pd.Series:
+    cells.refuse_undecided()
+    cells.refuse(
+        ~(cells.exact | cells.missing | cells.undecided),
+        "which is not a number",
+        "Correct it, or list it in missing_values.",
+    )
+    cells.warn_of_sentinels()
+    # What was refused gets a stand-in, so that it is not reported again.
+    return cells.series(np.where(cells.missing, np.nan, np.where(cells.exact, cells.values, 1.0)))
