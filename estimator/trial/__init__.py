@@ -1,5 +1,6 @@
 """A table becomes a trial: every rule by which a value is read, and the sampling weights."""
 
+from estimator.trial.data_frames import table_of
 from estimator.trial.description import Description, describe
 from estimator.trial.header_cells import is_name
 from estimator.trial.parsing import Decimal, Parsing, Separator
@@ -16,4 +17,5 @@ __all__ = [
     "clean_names",
     "describe",
     "is_name",
+    "table_of",
 ]

@@ -15,6 +15,7 @@ from vecurve.documents import (
 )
 from vecurve.library import running
 from vecurve.library.faults import Faults, invalid
+from vecurve.library.restoring import refuse_lost_blanks
 from vecurve.library.sources import File, open_source
 from vecurve.validation import validated
 
@@ -45,6 +46,8 @@ def analyse(
         running.check_workers(workers)
     faults.raise_any()
 
+    if isinstance(data, pd.DataFrame):
+        refuse_lost_blanks(data, analysis.below_limit_values)
     with running.ONE_BLAS_THREAD:
         work = AnalysisWork.prepare(source.table, analysis)
     result = running.run(work, "replicates", workers=workers, progress=progress)

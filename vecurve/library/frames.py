@@ -18,7 +18,7 @@ Flags = NDArray[np.bool_]
 
 
 def as_frame(table: Table) -> pd.DataFrame:
-    """Beside the notes, `attrs` keeps by column what the cells alone would forget."""
+    """Beside the notes, `attrs` keeps what the cells alone would forget, for `restored_table`."""
     series, forgotten = [], dict[str, dict[str, object]]()
     for stored in table.columns:
         column = stored.labelled()
@@ -35,10 +35,11 @@ def as_frame(table: Table) -> pd.DataFrame:
             "undecided": column.texts.filter(undecided).to_pylist(),
             "blanks": column.texts.filter(blank & ~column.blank).to_pylist(),
         }
-        if any(about.values()):
-            forgotten[column.name] = {key: value for key, value in about.items() if value}
+        for what, memory in about.items():
+            if memory:
+                forgotten.setdefault(what, {})[column.name] = memory
     frame = pd.concat(series, axis=1).set_axis(table.names, axis=1)
-    frame.attrs = {"notes": list(table.parsing.notes), "columns": forgotten}
+    frame.attrs = {"notes": list(table.parsing.notes), "file": forgotten}
     return frame
 
 

@@ -4,7 +4,7 @@ import hashlib
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import pandas as pd
 
@@ -13,6 +13,7 @@ from vecurve.files import formats
 from vecurve.files.options import FileLimits, ReadOptions
 from vecurve.library.faults import Faults, invalid, refusals_as_faults
 from vecurve.library.frames import as_frame
+from vecurve.library.restoring import restored_table
 from vecurve.validation import validated
 
 File = str | os.PathLike[str] | bytes
@@ -24,7 +25,7 @@ OPTIONS = ("name", *ReadOptions.model_fields)
 
 @dataclass(frozen=True)
 class Source:
-    table: Table | pd.DataFrame
+    table: Table
     sha256: str
     name: str | None
     options: dict[str, str | int]
@@ -39,7 +40,7 @@ def read_table(path: File, **upload_options: str | int | None) -> pd.DataFrame:
 
     Raises `InvalidInputError` if the file cannot be read without guessing.
     """
-    return as_frame(cast(Table, _open_file(path, upload_options).table))
+    return as_frame(_open_file(path, upload_options).table)
 
 
 def open_source(data: File | pd.DataFrame, options: dict[str, Any]) -> Source:
@@ -49,7 +50,7 @@ def open_source(data: File | pd.DataFrame, options: dict[str, Any]) -> Source:
         detail = f"A DataFrame takes no {' or '.join(given)}. A file's options go to read_table."
         raise invalid("unknown_field", detail)
     text = data.to_csv(index=False, lineterminator="\n").encode(errors="replace")
-    return Source(data, hashlib.sha256(text).hexdigest(), _name(options, None), {})
+    return Source(restored_table(data), hashlib.sha256(text).hexdigest(), _name(options, None), {})
 
 
 def _open_file(file: File, given: dict[str, Any]) -> Source:
