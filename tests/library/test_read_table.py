@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import vecurve
 from estimator.jobs import AnalysisWork
-from tests.intake import forms
-from tests.intake.test_any_form import any_form
+from tests.files import forms
+from tests.files.test_any_form import any_form
 from tests.support.trials import REQUEST, codes, numbers_of, request, trial
 from vecurve.library.sources import open_source
 
