@@ -34,14 +34,15 @@ _LAZY = {
     "plot": "vecurve.library.showing",
     "read_table": "vecurve.library.sources",
     "report": "vecurve.library.showing",
-    "simulate_trial": "estimator",
+    "simulate_trial": "vecurve.library.simulation",
 }
 
 if TYPE_CHECKING:
-    from estimator import Analysis, FitError, InvalidInputError, simulate_trial
+    from estimator import Analysis, FitError, InvalidInputError
     from vecurve.documents import AnalysisResult
     from vecurve.library.analysis import analyse
     from vecurve.library.showing import plot, report
+    from vecurve.library.simulation import simulate_trial
     from vecurve.library.sources import read_table
 else:
 

@@ -10,8 +10,8 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
-from service.cli.failures import printable
 from vecurve import Job
+from vecurve.reporting.printable import printable
 from vecurve.reporting.wording import CONTRAST_NAMES, amount, effect, percent, rounded_p, spread_out
 
 Json = dict[str, Any]

@@ -4,13 +4,9 @@ from pydantic import ValidationError
 
 from vecurve import JobError, ServiceError
 from vecurve.refusal import RefusalError
+from vecurve.reporting.printable import printable
 
 JOB_FAILED, BAD_INPUT, UNAVAILABLE = 1, 2, 3
-
-
-def printable(text: str) -> str:
-    """A file's text must not be able to steer the terminal."""
-    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def explain(error: Exception) -> tuple[list[str], int]:

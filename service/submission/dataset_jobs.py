@@ -16,7 +16,7 @@ from service.store.models import Dataset
 from service.submission import sizes
 from service.submission.datasets import read_dataset
 from service.submission.new_jobs import new_job
-from vecurve.documents import VERSION
+from vecurve.documents import dataset_provenance
 from vecurve.files.formats import read_table
 from vecurve.files.options import FileLimits, ReadOptions
 from vecurve.validation import validated
@@ -31,15 +31,16 @@ class Checked:
     dataset: Dataset
 
     def job(self) -> NewJob:
-        provenance = {
-            "version": VERSION,
-            "dataset_sha256": self.dataset.sha256,
-            "dataset_name": self.dataset.name,
-            "read_options": self.dataset.options,
-            "request": self.request.model_copy(update={"dataset_id": self.dataset.id}),
-        }
+        provenance = dataset_provenance(
+            self.kind.provenance,
+            self.request,
+            sha256=self.dataset.sha256,
+            name=self.dataset.name,
+            read_options=self.dataset.options,
+            dataset_id=self.dataset.id,
+        )
         return replace(
-            new_job(self.kind, self.work, self.kind.provenance.model_validate(provenance)),
+            new_job(self.kind, self.work, provenance),
             dataset_id=self.dataset.id,
             inline_dataset=None if self.request.dataset_id else self.dataset,
         )

@@ -56,7 +56,7 @@ def test_there_are_examples_in_both_languages():
 def test_every_setting_and_warning_is_in_the_manual():
     source = "".join(
         path.read_text()
-        for package in ("estimator", "service")
+        for package in ("estimator", "service", "vecurve")
         for path in (ROOT / package).rglob("*.py")
     )
     warnings = set(re.findall(r'(?:Notice\(code=|\.warn\(\s*)"(\w+)"', source))

@@ -1,16 +1,9 @@
 """A methods paragraph that says what was done for this very result."""
 
+from estimator.models import CONTRASTS, LINKS
 from estimator.request import Assay, column_of
 from vecurve.documents import AnalysisResult
 from vecurve.reporting.wording import amount
-
-LINKS = {"probit": "probit", "logit": "logistic", "cloglog": "complementary log-log"}
-CONTRASTS = {
-    "ve": "one minus the ratio of the vaccine to the placebo risk",
-    "risk_ratio": "the ratio of the vaccine to the placebo risk",
-    "log_risk_ratio": "the log of the ratio of the vaccine to the placebo risk",
-    "risk_difference": "the vaccine risk minus the placebo risk",
-}
 
 
 def methods(result: AnalysisResult) -> str:
@@ -92,7 +85,7 @@ def _models(result: AnalysisResult) -> list[str]:
         "the marker and the baseline, each" if result.baseline_model is not None else "the marker,"
     )
     sentences.append(
-        f"Risk followed a {LINKS[request.model.link]} model in the arm, {terms} interacting with "
+        f"Risk followed a {LINKS[request.model.link].title} model in the arm, {terms} interacting with "
         "the arm"
         + (f", and {covariates}" if covariates else "")
         + "; its likelihood was averaged over unmeasured readings."
@@ -105,7 +98,7 @@ def _models(result: AnalysisResult) -> list[str]:
 
 def _curves(result: AnalysisResult) -> list[str]:
     request = result.provenance.request
-    sentences = [f"The curves show {CONTRASTS[request.contrast]}."]
+    sentences = [f"The curves show {CONTRASTS[request.contrast].definition}."]
     if request.covariates:
         how = (
             "a weighted multinomial logit on the marker"

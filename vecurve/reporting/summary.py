@@ -4,7 +4,7 @@ import textwrap
 
 from vecurve.documents import Finished
 from vecurve.reporting.kinds import kind_of
-from vecurve.reporting.wording import printable
+from vecurve.reporting.printable import printable
 
 WIDTH = 100
 

@@ -2,13 +2,10 @@
 
 from collections.abc import Sequence
 
+from estimator.models import CONTRASTS
+
+CONTRAST_NAMES: dict[str, str] = {name: contrast.title for name, contrast in CONTRASTS.items()}
 ABSENT = "–"
-CONTRAST_NAMES = {
-    "ve": "Vaccine efficacy",
-    "risk_ratio": "Risk ratio",
-    "log_risk_ratio": "Log risk ratio",
-    "risk_difference": "Risk difference",
-}
 AS_PERCENT = ("ve", "risk_difference")
 HEADLINES = {
     "weak_identification": "the data barely identify these curves",
@@ -25,11 +22,6 @@ HEADLINES = {
     "trials_failed": "many trials could not be fitted",
 }
 """The warnings that bear on whether a curve can be trusted, as a figure states them."""
-
-
-def printable(text: str) -> str:
-    """A file's text must not be able to steer the terminal."""
-    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def amount(value: float | None, digits: int = 3) -> str:

@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 
 from estimator import Analysis
+from estimator.inference.perturbation import draw_weights
 from estimator.numerics.rising_orders import REPLICATE
 from estimator.principal.five_steps import Steps
 from estimator.principal.point_estimate import fit_trial
 from estimator.principal.preparation.prepare import prepare
-from estimator.principal.replicates import draw_weights, perturb
+from estimator.principal.replicates import perturb
 from tests.support import trials
 from tests.support.plain import Plain, maximum_near
 
