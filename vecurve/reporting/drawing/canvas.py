@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 from estimator.request import Assay
 from estimator.results import Notice, Numbers
 from vecurve.reporting.drawing.style import StyledFigure
-from vecurve.reporting.wording import AS_PERCENT, HEADLINES, amount, printable
+from vecurve.reporting.printable import printable
+from vecurve.reporting.wording import AS_PERCENT, HEADLINES, amount
 
 Floats = NDArray[np.float64]
 
