@@ -19,3 +19,8 @@ class Record(BaseModel):
     """What the estimator hands back."""
 
     model_config = ConfigDict(frozen=True, arbitrary_types_allowed=True)
+
+
+def unset(options: Options, **defaults: object) -> dict[str, object]:
+    """Those of these defaults for which the user gave no value."""
+    return {name: value for name, value in defaults.items() if name not in options.model_fields_set}

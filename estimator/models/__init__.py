@@ -2,5 +2,7 @@
 
 from estimator.models.contrasts import CONTRASTS
 from estimator.models.links import LINKS
+from estimator.models.outcomes import outcome_of
+from estimator.models.outcomes.outcome import Outcome
 
-__all__ = ["CONTRASTS", "LINKS"]
+__all__ = ["CONTRASTS", "LINKS", "Outcome", "outcome_of"]

@@ -74,11 +74,6 @@ class Regression:
         return RowChain(self._pooling, readings.level, shifts, self._shifting)
 
 
-def swap_form(parameters: Floats) -> Floats:
-    """From (coefficients, σ) to Olsen's parameters, or back: the map is its own inverse."""
-    return np.vstack([parameters[:-1] / parameters[-1], 1 / parameters[-1:]])
-
-
 class CensoredLikelihood:
     def __init__(
         self,

@@ -10,7 +10,6 @@ from estimator.models import latent_baseline as latent
 from estimator.models.specification import Structure
 from estimator.numerics import normal
 from estimator.numerics.arrays import Floats, Integers
-from estimator.numerics.multinomial import log_probabilities
 from estimator.numerics.rising_orders import of_members
 from estimator.request import ModelName
 from estimator.trial.reading_pairs import ABOVE, BELOW, BETWEEN, DETECTED, Points
@@ -18,7 +17,10 @@ from estimator.trial.reading_pairs import ABOVE, BELOW, BETWEEN, DETECTED, Point
 
 @dataclass(frozen=True)
 class JointLaw:
-    """One law for each column of the parameters. A point's level is a row of `design`."""
+    """One law for each column of the parameters.
+
+    A point's level is a row of `design`, which may have a last axis of its own for the batch.
+    """
 
     structure: Structure
     baseline: Floats
@@ -38,15 +40,23 @@ class JointLaw:
 
     @cached_property
     def baseline_mean(self) -> Floats:
-        return self._design_of("baseline") @ self.baseline[:-1]
+        return self._predict("baseline", self.baseline[:-1])
 
     @property
     def baseline_sd(self) -> Floats:
         return np.asarray(self.baseline[-1])
 
     @cached_property
+    def category_log_odds(self) -> Floats:
+        """(level, category, batch), against the first category."""
+        categories = len(self.structure.baseline_values)
+        by_category = [self.baseline[first::categories] for first in range(categories)]
+        odds = np.stack([self._predict("baseline", each) for each in by_category], axis=1)
+        return odds - odds[:, :1]
+
+    @cached_property
     def category_log_probability(self) -> Floats:
-        return log_probabilities(self._design_of("baseline"), self.baseline)
+        return self.category_log_odds - normal.log_sum(self.category_log_odds, axis=1)[:, None]
 
     @cached_property
     def marker_slopes(self) -> Floats:
@@ -59,7 +69,7 @@ class JointLaw:
     def marker_mean(self, level: Integers, baseline: Floats) -> Floats:
         features = self.structure.baseline_features(baseline)
         return np.asarray(
-            self._marker_intercepts.take(level, axis=0) + np.dot(features, self.marker_slopes)
+            self.marker_intercepts.take(level, axis=0) + np.dot(features, self.marker_slopes)
         )
 
     def log_density(self, points: Points) -> Floats:
@@ -93,16 +103,19 @@ class JointLaw:
             effects, spread = slope * baselines, np.hypot(spread, slope * self.baseline_sd[0])
         else:
             effects = np.append(0.0, self.marker_slopes[:, 0])[None]
-        means = self._marker_intercepts[:, :1] + effects
+        means = self.marker_intercepts[:, :1] + effects
         return float(means.min() - sds * spread), float(means.max() + sds * spread)
 
     @cached_property
-    def _marker_intercepts(self) -> Floats:
-        design = self._design_of("marker")
-        return design @ self.marker[: design.shape[1]]
+    def marker_intercepts(self) -> Floats:
+        return self._predict("marker", self.marker)
 
-    def _design_of(self, model: ModelName) -> Floats:
-        return self.design[:, self.structure.columns(model)]
+    def _predict(self, model: ModelName, parameters: Floats) -> Floats:
+        columns = self.structure.columns(model)
+        design, coefficients = self.design[:, columns], parameters[: len(columns)]
+        if design.ndim == 2:
+            return design @ coefficients
+        return np.asarray((design * coefficients).sum(axis=1))
 
     def _marker_log_density(self, points: Points) -> Floats:
         mean, sd = self.marker_mean(points.level, points.baseline), self.marker_sd
@@ -117,7 +130,7 @@ class JointLaw:
 
     def _latent_log_density(self, points: Points) -> Floats:
         mean, slope, sd = self.baseline_mean[points.level], self.marker_slopes[0], self.marker_sd
-        expected = self._marker_intercepts[points.level] + slope * mean
+        expected = self.marker_intercepts[points.level] + slope * mean
         log_probability = latent.log_probability(
             (points.marker[:, None] - expected) / sd,
             slope * self.baseline_sd / sd,

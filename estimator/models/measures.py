@@ -33,9 +33,26 @@ class Measure:
     banded: Scale
     """The working scale of its band, unless the identity is asked for."""
 
+    @property
+    def is_probability(self) -> bool:
+        return self.banded is PROBIT
+
+    @property
+    def has_ratios(self) -> bool:
+        return self.carried is LOGARITHM
+
+    def observed(self, risks: Floats) -> Floats:
+        """As carried. An observed risk of 0 has no logarithm, and so gets no interval."""
+        return np.log(risks) if self.has_ratios else self.carried.work(risks)
+
     def working(self, carried: Floats, scale: str) -> tuple[Floats, Scale]:
         used = IDENTITY if scale == "identity" else self.banded
         return used.work(self.carried.report(carried)), used
 
 
 RISK = Measure(LOGARITHM, PROBIT)
+RATE = Measure(LOGARITHM, LOGARITHM)
+
+
+def mean_measure(unit: float) -> Measure:
+    return Measure(Scale(lambda carried: carried * unit, lambda mean: mean / unit), IDENTITY)

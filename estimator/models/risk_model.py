@@ -1,26 +1,37 @@
 """The risk model: η = β₀ + β₁Z + β₂S + β₃ZS + β₄B + β₅ZB + β₆'X, and the outcome given η."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from estimator.models.outcomes.outcome import Outcome
 from estimator.models.specification import Structure
 from estimator.numerics.arrays import Floats, Integers
 from estimator.numerics.chain_rule import Pooling, RowChain
+from estimator.numerics.newton import Ruler
+from estimator.trial.participants import Participants
 from estimator.trial.reading_pairs import Points
 
 
 class RiskModel:
-    """For one arm and one set of covariates, η is linear in the features (1, S, B)."""
+    """For one arm and one set of covariates, η is linear in the features (1, S, B).
+
+    Its coefficients are those of `terms`, and then the outcome's own parameters.
+    """
 
     def __init__(self, structure: Structure, outcome: Outcome) -> None:
         self.structure, self.outcome, self.terms = structure, outcome, structure.risk_terms
         features = ["intercept", "marker", *structure.baseline_terms]
-        maps = np.zeros((2, len(structure.levels), len(features), len(self.terms)))
+        maps = np.zeros(
+            (2, len(structure.levels), len(features), len(self.terms) + len(outcome.parameters))
+        )
         for feature, term in enumerate(features):
             maps[:, :, feature, self.terms.index(term)] = 1
             maps[1, :, feature, self.terms.index(f"arm:{term}" if feature else "arm")] = 1
         columns, self._used = structure.columns("risk")[1:], structure.continuous_in("risk")
-        maps[:, :, 0, len(self.terms) - len(columns) :] = structure.level_design[:, columns]
+        maps[:, :, 0, len(self.terms) - len(columns) : len(self.terms)] = structure.level_design[
+            :, columns
+        ]
         self._pooling = Pooling(maps.reshape(-1, *maps.shape[2:]))
         self._shifting = np.arange(len(self.terms) - len(self._used), len(self.terms))
 
@@ -40,10 +51,23 @@ class RiskModel:
         local = self.chain(arm, points.level, continuous).local(coefficients)
         return np.asarray(np.einsum("pf,pfb->pb", self.features(points), local))
 
-    def expected(self, predictor: Floats, coefficients: Floats) -> Floats:
-        return self.outcome.expected(predictor)
+    def shift(self, continuous: Floats, coefficients: Floats) -> Floats:
+        """What covariates (row, covariate, batch) add to η."""
+        return np.asarray((continuous[:, self._used] * coefficients[self._shifting]).sum(axis=1))
 
-    def ruler_matrix(self, measured: Points, continuous: Floats) -> Floats:
-        return self._pooling.ruler_matrix(
-            self.features(measured), continuous[:, self._used], self._shifting
+    def own(self, coefficients: Floats) -> Floats:
+        return coefficients[len(self.terms) :]
+
+    def expected(self, predictor: Floats, coefficients: Floats) -> Floats:
+        return self.outcome.expected(predictor, self.own(coefficients))
+
+    def ruler(self, participants: Participants, fixed: Collection[str]) -> Ruler:
+        measured = participants.points.take(participants.has_marker & participants.has_baseline)
+        own, size = self.outcome.shifts(participants.endpoints), self._pooling.size
+        matrix = self._pooling.ruler_matrix(
+            self.features(measured),
+            np.hstack([participants.continuous[:, self._used], own]),
+            np.append(self._shifting, np.arange(len(self.terms), size)),
         )
+        free = [term not in fixed for term in self.terms] + [True] * own.shape[1]
+        return Ruler(matrix / self.outcome.unit, np.array(free))

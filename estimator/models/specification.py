@@ -22,6 +22,7 @@ class Structure(Covariates):
     baseline_kind: BaselineKind
     baseline_limit: float | None = None
     baseline_values: list[str] = [""]
+    outcome_unit: float = 1.0
 
     @property
     def continuous_baseline(self) -> bool:

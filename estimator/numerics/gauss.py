@@ -40,10 +40,17 @@ class SampleRule:
 
     def interpolation(self, order: int) -> tuple[Floats, Floats]:
         """The nodes, and each node's Lagrange polynomial at each of the sample's values."""
+        nodes, rotation = self._decomposed(order)
+        return nodes, (rotation * rotation[0]).T @ self._polynomials[:order] / self._roots
+
+    def nodes(self, order: int) -> Floats:
+        return self._decomposed(order)[0]
+
+    def _decomposed(self, order: int) -> tuple[Floats, Floats]:
         self._extend(order)
         polynomials = self._polynomials[:order]
         nodes, rotation = np.linalg.eigh((polynomials * self._centred) @ polynomials.T)
-        return nodes + self._centre, (rotation * rotation[0]).T @ polynomials / self._roots
+        return nodes + self._centre, rotation
 
     def _extend(self, order: int) -> None:
         known = len(self._polynomials)
@@ -56,6 +63,14 @@ class SampleRule:
                 vector -= (basis[:degree] @ vector) @ basis[:degree]
             basis[degree] = vector / np.sqrt(vector @ vector)
         self._polynomials = basis
+
+
+def lagrange(nodes: Floats, values: Floats) -> Floats:
+    """(node, value): each node's Lagrange polynomial, by the first barycentric formula."""
+    gaps = values - nodes[:, None]
+    gaps[gaps == 0] = 1e-100
+    scales = (nodes[:, None] - nodes + np.eye(len(nodes))).prod(axis=1)
+    return np.asarray(gaps.prod(axis=0) / (gaps * scales[:, None]))
 
 
 def discretise(

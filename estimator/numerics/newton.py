@@ -47,7 +47,9 @@ class Ruler:
         return start + self.directions @ (moves.T @ (self.matrix @ (target - start)))
 
     def holding(self, index: int) -> "Ruler":
-        return Ruler(self.matrix, self.free & (np.arange(len(self.free)) != index))
+        free = self.free.copy()
+        free[index] = False
+        return Ruler(self.matrix, free)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,8 @@ from estimator.models.joint_law import JointLaw
 from estimator.models.risk_model import RiskModel
 from estimator.numerics.arrays import Flags, Floats
 from estimator.numerics.rising_orders import ESTIMATE, ORDERS, REPLICATE, Accuracy
-from estimator.principal.averaging.population import FittedModels, Population
+from estimator.principal.averaging.population import Population
+from estimator.principal.averaging.profiles import FittedModels
 from estimator.principal.checks.identification import nuisance_not_identified
 from estimator.principal.overall_effect import Overall
 from estimator.principal.prepared_trial import Trial
@@ -101,7 +102,9 @@ class Steps:
         self.outcome = outcome = trial.outcome
         self.model, law = RiskModel(structure, outcome), self.nuisance.law
         self.likelihood = Likelihood(self.model, participants, law, list(analysis.model.fixed))
-        self.population = Population(law, participants.points.level, participants.continuous)
+        self.population = Population(
+            self.model, law, participants.points.level, participants.continuous
+        )
         self.curves = Curves(self.model, self.population, trial.grid, trial.curves)
         self.surface = Surface(self.model, self.population, trial.grid, trial.surface)
         self.overall = Overall(self.model, self.population)
@@ -112,10 +115,22 @@ class Steps:
     @np.errstate(all="ignore")
     def warm_up(self) -> None:
         """Builds the rules that nearly every batch of replicates needs. It changes no result."""
-        coefficients = np.zeros((len(self.model.terms), 1))
+        coefficients = self.neutral_start()
         for order in ORDERS[:3]:
             self.likelihood.evaluate(order, coefficients)
         self.estimates(self.nuisance, coefficients, REPLICATE)
+
+    def neutral_start(self) -> Floats:
+        """Each arm's own risk for everyone in it, as nearly as the fixed terms allow."""
+        participants, terms = self.trial.participants, self.model.terms
+        placebo, vaccine = (
+            self.outcome.flat_predictor(participants.endpoints.take(participants.vaccine == arm))
+            for arm in (False, True)
+        )
+        held, own = self.trial.analysis.model.fixed, self.outcome.parameters.values()
+        flat = np.array([placebo, vaccine - placebo, *[0.0] * (len(terms) - 2), *own])
+        fixed = np.array([*(held.get(term, 0.0) for term in terms), *own])
+        return self.likelihood.ruler.nearest(flat[:, None], fixed[:, None])
 
     def refit_nuisance(self, perturbation: Floats, accuracy: Accuracy) -> Nuisance:
         return self._fit(perturbation, self.nuisance.law, self.nuisance.mixing, accuracy)
@@ -138,7 +153,7 @@ class Steps:
             coefficients=coefficients,
             curves=curves.solution,
             surface=surface.solution,
-            attack_rates=self.outcome.measure.carried.work(observed),
+            attack_rates=self.outcome.measure.observed(observed),
             overall_risks=overall_risks,
             total_gain=total_gain,
         )

@@ -10,7 +10,8 @@ from estimator.models.risk_model import RiskModel
 from estimator.numerics.arrays import Flags, Floats, Integers
 from estimator.numerics.gauss import legendre
 from estimator.numerics.rising_orders import Accuracy, largest_difference, refine
-from estimator.principal.averaging.population import FittedModels, Population, Profiles
+from estimator.principal.averaging.population import Population
+from estimator.principal.averaging.profiles import FittedModels, Profiles
 from estimator.principal.averaging.risk_given_marker import RiskGivenMarker
 from estimator.results import MARGINAL
 from estimator.trial.reading_pairs import DETECTED
@@ -20,6 +21,7 @@ LAST_ORDER = 28
 EXTRA_NODES = 4
 PANELS_PER_ORDER = 6
 TABLE_ORDER = 13
+CHECK_ORDER = 6
 
 
 @dataclass(frozen=True)
@@ -76,33 +78,42 @@ class _AtOneOrder:
 
 class Overall:
     def __init__(self, model: RiskModel, population: Population) -> None:
-        self._measure = model.outcome.measure
+        self._measure, self._population = model.outcome.measure, population
         self._at = cache(lambda order: _AtOneOrder(model, population.at(order), order))
 
     def masses(self, fitted: FittedModels) -> MarkerMasses:
         return self._at(TABLE_ORDER)(fitted)
 
+    def risks(self, fitted: FittedModels) -> Floats:
+        """(arm, batch), to the few digits that a check needs."""
+        return np.asarray(self._at(CHECK_ORDER)(fitted).cases.sum(axis=1))
+
     def __call__(self, fitted: FittedModels, accuracy: Accuracy) -> tuple[Floats, Floats]:
         """Each arm's risk as it is carried, and the standardized total gain.
 
         With Δ(s) = risk_placebo(s) - risk_vaccine(s) and θ its mean, the gain is
-        E|Δ(S) - θ| / (2θ(1 - θ)). It is infinite where the vaccine does no good overall.
+        E|Δ(S) - θ| / (2θ(1 - θ)). It is infinite where the vaccine does no good overall, and
+        NaN unless the risks are probabilities.
         """
 
         def solve(order: int, _: Floats, members: Integers) -> tuple[Floats, Flags]:
             masses = self._at(order)(fitted.take(members))
             risks, prevented = masses.cases.sum(axis=1), masses.cases[0] - masses.cases[1]
             gain = np.abs(prevented - (risks[0] - risks[1]) * masses.mass).sum(axis=0)
-            solution = np.vstack([self._measure.carried.work(risks), gain / risks[0]])
+            relative = gain / risks[0] if self._measure.is_probability else 0 * gain
+            solution = np.vstack([self._measure.carried.work(risks), relative])
             return solution, np.isfinite(solution.sum(axis=0))
 
         # The absolute value converges slowly, and the gain is not read beyond four digits.
         accuracy = replace(
             accuracy, agreement=max(10 * accuracy.agreement, 2e-5), last_order=LAST_ORDER
         )
+        accuracy = self._population.affordable(accuracy, PANELS_PER_ORDER * LAST_ORDER)
         start = np.zeros((3, fitted.coefficients.shape[1]))
         refined = refine(solve, start, largest_difference, accuracy)
         solution = np.where(refined.gap < 1e-2, refined.solution, np.nan)
+        if not self._measure.is_probability:
+            return solution[:2], np.full(solution.shape[1], np.nan)
         placebo, vaccine = self._measure.carried.report(solution[:2])
         benefit = placebo - vaccine
         gain = solution[2] * placebo / (2 * benefit * (1 - benefit))

@@ -12,6 +12,7 @@ from estimator.numerics.arrays import Floats
 from estimator.numerics.rising_orders import ESTIMATE, ORDERS, REPLICATE
 from estimator.principal import profile_likelihood as profile
 from estimator.principal.checks import distributions, identification, risks, subsamples
+from estimator.principal.checks.marker_groups import MarkerGroups
 from estimator.principal.five_steps import Estimates, Steps
 from estimator.principal.sensitivity import sensitivity_fits
 from estimator.results import Diagnostics, Level, Notice, Number, Numbers, SensitivityFit
@@ -68,7 +69,8 @@ def fit_trial(steps: Steps) -> Fit:
 
     fitted, support = steps.fitted(steps.nuisance, search.near), subsamples.support(steps)
     fold_range = risks.fold_range(steps, fitted, support)
-    warnings += risks.degenerate_fit(fold_range)
+    outcome_check, outcome_warnings = risks.outcome(steps, fitted)
+    warnings += risks.degenerate_fit(fold_range) + outcome_warnings
     estimates, converged = steps.estimates(steps.nuisance, search.near, ESTIMATE)
     if not converged.all():
         detail = (
@@ -78,6 +80,7 @@ def fit_trial(steps: Steps) -> Fit:
         raise failure(FitError("not_converged", detail))
 
     structure, contrast = trial.structure, CONTRASTS[analysis.contrast]
+    cases, by_marker = MarkerGroups(steps).compared(fitted)
     shares = np.bincount(steps.population.everyone.level, fitted.shares[:, 0])
     return Fit(
         estimates=estimates,
@@ -100,7 +103,9 @@ def fit_trial(steps: Steps) -> Fit:
             identification=index if described else None,
             profile=described,
             distributions=checked,
-            cases=risks.cases(steps, fitted),
+            cases=cases,
+            by_marker=by_marker,
+            outcome=outcome_check,
             weights=subsamples.weights(steps),
             markers=subsamples.histograms(steps),
             risk_fold_range=fold_range,
@@ -112,7 +117,7 @@ def fit_trial(steps: Steps) -> Fit:
 def _search(steps: Steps) -> _Search:
     """Climbs from a neutral start, and from every peak of the marker slope's profile."""
     likelihood, marker = steps.likelihood, steps.model.terms.index("marker")
-    near = _neutral_start(steps)
+    near = steps.neutral_start()
     rough, _ = likelihood.maximise(near, likelihood.ruler, profile.SCAN)
     anchor = rough.solution if np.isfinite(rough.gap[0]) else near
     starts, scanned, unit = anchor, None, _unit(steps, "marker")
@@ -135,28 +140,18 @@ def _search(steps: Steps) -> _Search:
     return _Search(maxima, covariance, scanned, best)
 
 
-def _neutral_start(steps: Steps) -> Floats:
-    """Each arm's attack rate for everyone in it, as nearly as the fixed terms allow."""
-    participants, terms = steps.trial.participants, steps.model.terms
-    placebo, vaccine = (
-        steps.outcome.flat_predictor(participants.endpoints.take(participants.vaccine == arm))
-        for arm in (False, True)
-    )
-    flat = np.zeros((len(terms), 1))
-    flat[:2, 0] = placebo, vaccine - placebo
-    fixed = np.array([[steps.trial.analysis.model.fixed.get(term, 0.0)] for term in terms])
-    return steps.likelihood.ruler.nearest(flat, fixed)
-
-
 def _unit(steps: Steps, term: str) -> float:
-    """The coefficient that moves the predictor by 1 for each SD of what the term multiplies."""
+    """The coefficient that moves η by a unit for each SD of what the term multiplies."""
     if term in ("marker", "arm:marker"):
         members, values = steps.sets.marker, steps.sets.marker.points.marker
     elif term in ("baseline", "arm:baseline"):
         members, values = steps.sets.baseline, steps.sets.baseline.points.baseline
     else:
-        return 1.0
-    return float(np.cov(values, aweights=members.unperturbed(), ddof=0) ** -0.5)
+        names = [each.name for each in steps.trial.structure.continuous]
+        spreads = dict(zip(names, steps.trial.participants.continuous.std(axis=0), strict=True))
+        return float(steps.outcome.unit / spreads.get(term, 1.0))
+    variance = np.cov(values, aweights=members.unperturbed(), ddof=0)
+    return steps.outcome.unit * float(variance**-0.5)
 
 
 def _sensitivity(steps: Steps, search: _Search) -> list[SensitivityFit] | None:

@@ -1,7 +1,7 @@
 """A trial, checked and ready to fit."""
 
 from estimator.frozen import Record
-from estimator.models.outcomes import OUTCOMES
+from estimator.models.outcomes import outcome_of
 from estimator.models.outcomes.outcome import Outcome
 from estimator.models.specification import Structure
 from estimator.numerics.arrays import Floats
@@ -27,7 +27,7 @@ class Trial(Record):
 
     @property
     def outcome(self) -> Outcome:
-        return OUTCOMES["binary"](self.analysis.outcome, self.analysis.model)
+        return outcome_of(self.analysis.outcome, self.analysis.model, self.structure.outcome_unit)
 
 
 def subgroups_present(structure: Structure, points: Points) -> list[str]:

@@ -12,10 +12,15 @@ from estimator.principal.prepared_trial import Trial
 
 NODES_PER_LEVEL = 1500
 NODES_PER_GRID_POINT = 20
+NODES_PER_AXIS = 7
+NODES_PER_ROW = 30
 
 
 def batches(trial: Trial) -> list[range]:
     nodes = len(trial.structure.levels) * (NODES_PER_LEVEL + NODES_PER_GRID_POINT * len(trial.grid))
+    rows = trial.participants
+    if axes := rows.continuous.shape[1] + rows.endpoints.numbers.shape[1]:
+        nodes = min(nodes * NODES_PER_AXIS**axes, max(nodes, len(rows) * NODES_PER_ROW))
     return divide(trial.analysis.inference.replicates, max(len(trial.participants), nodes))
 
 

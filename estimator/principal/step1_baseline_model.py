@@ -12,6 +12,7 @@ from estimator.numerics.chain_rule import summing_matrix
 from estimator.numerics.collapse import Cells
 from estimator.numerics.multinomial import MultinomialLikelihood
 from estimator.numerics.newton import maximise
+from estimator.numerics.rescaling import swap_form
 from estimator.principal.averaging.collapsed_rows import RowCells, Rows
 from estimator.trial.reading_pairs import MISSING
 from estimator.trial.sampling_weights import WeightedSet
@@ -44,9 +45,9 @@ class _CensoredNormal:
             self._layout, _readings(self._rows), self._rows.collapsed.weights(weights)
         )
         found = maximise(
-            likelihood, regression.swap_form(start), self._layout.ruler, tolerance, regression.LEASH
+            likelihood, swap_form(start), self._layout.ruler, tolerance, regression.LEASH
         )
-        return regression.swap_form(found.parameters), found.converged
+        return swap_form(found.parameters), found.converged
 
 
 class _Multinomial:

@@ -6,6 +6,7 @@ from estimator.models import censored_regression as regression
 from estimator.models.specification import Structure
 from estimator.numerics.arrays import Flags, Floats, Integers
 from estimator.numerics.newton import maximise
+from estimator.numerics.rescaling import swap_form
 from estimator.numerics.rising_orders import Accuracy, of_members, refine
 from estimator.principal.averaging.collapsed_rows import RowCells, Rows
 from estimator.trial.reading_pairs import BELOW
@@ -45,11 +46,11 @@ class MarkerModel:
 
         refined = refine(
             solve,
-            regression.swap_form(start),
+            swap_form(start),
             lambda first, second: self._ruler.length(first - second),
             accuracy,
         )
-        return regression.swap_form(refined.solution), refined.converged
+        return swap_form(refined.solution), refined.converged
 
     def likelihood(
         self, order: int, weights: Floats, baseline: Floats

@@ -27,16 +27,13 @@ class Likelihood:
             model.structure,
             participants.points,
             participants.continuous,
-            [participants.group],
+            [participants.group, model.outcome.pieces(participants.endpoints)],
             participants.endpoints.numbers,
         )
         self._kept: dict[int, OutcomeAverages] = {}
         self._unperturbed: dict[int, Objective] = {}
-        measured = participants.points.take(participants.has_marker & participants.has_baseline)
-        self.ruler = Ruler(
-            model.ruler_matrix(measured, participants.continuous),
-            np.array([term not in fixed for term in model.terms]),
-        )
+        self._constant = model.outcome.constant(participants.endpoints)
+        self.ruler = model.ruler(participants, fixed)
 
     def evaluate(self, order: int, coefficients: Floats) -> Evaluation:
         """The unperturbed log-likelihood of each column of coefficients, and its derivatives."""
@@ -76,7 +73,9 @@ class Likelihood:
         if order in self._kept:
             return self._kept[order]
         # Perturbed rows are interpolated, not integrated, so they need more nodes than a law.
-        rows = self._cells.collapse(2 * order, order + 1, order + 1)
+        rows = self._cells.collapse(
+            2 * order, order + 1, order + 1, self._model.outcome.nodes(order)
+        )
         averages = OutcomeAverages(self._model, self._participants, self._reference, rows, order)
         if averages.nodes + sum(kept.nodes for kept in self._kept.values()) <= KEPT_NODES:
             self._kept[order] = averages
@@ -86,7 +85,14 @@ class Likelihood:
         if order in self._unperturbed:
             return self._unperturbed[order]
         ones = np.ones((len(self._participants), 1))
-        objective = self._at(order).objective(ones, self._reference)
+        averages = self._at(order)
+        varying, width = averages.objective(ones, self._reference), averages.widest_batch
+
+        def objective(coefficients: Floats, members: Integers) -> Evaluation:
+            parts = np.split(coefficients, range(width, len(members), width), axis=1)
+            values, gradients, hessians = zip(*(varying(x, members) for x in parts), strict=True)
+            return np.hstack(values) + self._constant, np.hstack(gradients), np.vstack(hessians)
+
         if order in self._kept:
             self._unperturbed[order] = objective
         return objective

@@ -16,7 +16,8 @@ from estimator.numerics.rising_orders import (
     of_members,
     refine,
 )
-from estimator.principal.averaging.population import FittedModels, Population
+from estimator.principal.averaging.population import Population
+from estimator.principal.averaging.profiles import FittedModels
 from estimator.principal.averaging.risk_given_marker import RiskGivenMarker
 from estimator.trial.reading_pairs import censor
 
@@ -59,4 +60,5 @@ class Curves:
             return curves, np.isfinite(curves.sum(axis=(0, 1, 2)))
 
         shape = len(self._names), 2, len(self._markers), fitted.coefficients.shape[1]
+        accuracy = self._population.affordable(accuracy, len(self._markers))
         return refine(solve, np.zeros(shape), largest_difference, accuracy)

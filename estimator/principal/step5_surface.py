@@ -7,10 +7,13 @@ import numpy as np
 from estimator.models.risk_model import RiskModel
 from estimator.numerics.arrays import Flags, Floats, Integers
 from estimator.numerics.rising_orders import Accuracy, Refined, largest_difference, refine
-from estimator.principal.averaging.population import FittedModels, Population, Profiles
+from estimator.principal.averaging.population import Population
+from estimator.principal.averaging.profiles import FittedModels, Profiles
 from estimator.principal.averaging.risk_given_marker import ProfileRisks, RiskGivenMarker
 from estimator.results import MARGINAL
 from estimator.trial.reading_pairs import censor
+
+TABLE_ORDER = 19
 
 
 class Surface:
@@ -43,11 +46,12 @@ class Surface:
             return surface, np.isfinite(surface.sum(axis=(0, 1, 2)))
 
         start = np.zeros((*self._shape, fitted.coefficients.shape[1]))
+        accuracy = self._population.affordable(accuracy, self._shape[-1])
         return refine(solve, start, largest_difference, accuracy)
 
     def by_level(self, fitted: FittedModels) -> list[Floats]:
         """(arm, grid, level) at each baseline, for a batch of one."""
-        profiles = self._population.everyone
+        profiles = self._population.at(TABLE_ORDER)
         seen, tables = profiles.view(fitted), []
         levels = [profiles.level == level for level in np.unique(profiles.level)]
         for risks in (at(seen)[MARGINAL] for at in self._slices(profiles)):

@@ -10,7 +10,7 @@ from estimator import results
 from estimator.inference.band_summary import summarise_band
 from estimator.inference.bands import Perturbed
 from estimator.models.contrasts import CONTRASTS
-from estimator.models.measures import IDENTITY, Scale
+from estimator.models.measures import IDENTITY, LOGARITHM, Scale
 from estimator.numerics.arrays import Floats
 from estimator.principal.five_steps import Estimates
 from estimator.principal.point_estimate import Fit
@@ -53,6 +53,7 @@ def summarise(
         coefficients=summary.coefficients(),
         baseline_model=fit.baseline_model,
         marker_model=fit.marker_model,
+        outcome_model=summary.outcome_model(),
         levels=fit.levels,
         baseline_values=structure.baseline_values
         if structure.baseline_kind == "categorical"
@@ -143,11 +144,10 @@ class _Summary:
         return tests
 
     def coefficients(self) -> dict[str, results.Coefficient]:
-        perturbed = self._perturbed(lambda fits: (fits.coefficients, IDENTITY))
+        terms = self._trial.structure.risk_terms
+        perturbed = self._perturbed(lambda fits: (fits.coefficients[: len(terms)], IDENTITY))
         z, coefficients = special.ndtri(0.5 + self._level / 2), {}
-        for term, estimate, sd in zip(
-            self._trial.structure.risk_terms, perturbed.estimate, perturbed.sd, strict=True
-        ):
+        for term, estimate, sd in zip(terms, perturbed.estimate, perturbed.sd, strict=True):
             error = np.nan if term in self._analysis.model.fixed else sd
             coefficients[term] = results.Coefficient(
                 estimate=estimate,
@@ -157,6 +157,13 @@ class _Summary:
                 p_value=2 * special.ndtr(-abs(estimate / error)),
             )
         return coefficients
+
+    def outcome_model(self) -> dict[str, results.Scalar]:
+        outcome, first = self._trial.outcome, len(self._trial.structure.risk_terms)
+        if not outcome.parameters:
+            return {}
+        curve = self._curve(lambda fits: (outcome.logarithms(fits.coefficients[first:]), LOGARITHM))
+        return {name: curve.at(index) for index, name in enumerate(outcome.parameters)}
 
     def overall(self) -> results.OverallEffect:
         gain = self._perturbed(lambda fits: (fits.total_gain[None], IDENTITY))
@@ -191,9 +198,7 @@ class _Summary:
         curve = self._curve(lambda fits: self._working(risks(fits)[:, None]))
         placebo, vaccine = self._measure.carried.report(risks(self._fit.estimates)[:, 0])
         return results.OverallContrast(
-            estimate=curve.estimate[0],
-            lower=curve.pointwise.lower[0] if curve.pointwise else None,
-            upper=curve.pointwise.upper[0] if curve.pointwise else None,
+            **dict(curve.at(0)),
             risk_placebo=placebo,
             risk_vaccine=vaccine,
         )

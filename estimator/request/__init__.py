@@ -11,34 +11,45 @@ from estimator.request.answers import (
     Tests,
 )
 from estimator.request.columns import (
+    INCREASING,
     Arm,
     Assay,
     Baseline,
-    Covariate,
     Event,
-    GroupedCovariate,
     Label,
     Marker,
-    ModelName,
     Moderate,
     Name,
+    Positive,
     TransformName,
-    column_of,
 )
-from estimator.request.model import LinkName, MarkerModelName, Model
+from estimator.request.covariates import (
+    Covariate,
+    CovariateColumn,
+    ModelName,
+    column_of,
+    is_continuous,
+    spelt_out,
+)
+from estimator.request.endpoint import DateColumns, Endpoint, OutcomeKind
+from estimator.request.model import HazardName, LinkName, MarkerModelName, Model
 from estimator.request.trial_request import Sampling, TrialRequest, named_columns
 
 __all__ = [
     "FEWEST_REPLICATES",
+    "INCREASING",
     "Analysis",
     "Arm",
     "Assay",
     "Baseline",
     "ContrastName",
     "Covariate",
+    "CovariateColumn",
+    "DateColumns",
+    "Endpoint",
     "Event",
     "Grid",
-    "GroupedCovariate",
+    "HazardName",
     "Inference",
     "Label",
     "LinkName",
@@ -48,6 +59,8 @@ __all__ = [
     "ModelName",
     "Moderate",
     "Name",
+    "OutcomeKind",
+    "Positive",
     "Sampling",
     "Sensitivity",
     "Surface",
@@ -55,5 +68,7 @@ __all__ = [
     "TransformName",
     "TrialRequest",
     "column_of",
+    "is_continuous",
     "named_columns",
+    "spelt_out",
 ]

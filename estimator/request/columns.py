@@ -3,15 +3,24 @@
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from estimator.frozen import Options
 
 Name = Annotated[str, Field(min_length=1, max_length=500)]
 Label = bool | int | float | Annotated[str, Field(max_length=500)]
 Moderate = Annotated[float, Field(ge=-1e15, le=1e15)]
-ModelName = Literal["baseline", "marker", "risk"]
+Positive = Annotated[float, Field(gt=0, le=1e15)]
 TransformName = Literal["none", "log10", "log2", "ln"]
+
+
+def _increasing(values: list[float]) -> list[float]:
+    if any(low >= high for low, high in pairwise(values)):
+        raise ValueError("the values must increase")
+    return values
+
+
+INCREASING = AfterValidator(_increasing)
 
 
 class Arm(Options):
@@ -67,24 +76,3 @@ class Baseline(Assay):
                 "a categorical baseline takes no limit, transform or fill_from_placebo_marker"
             )
         return self
-
-
-class GroupedCovariate(Options):
-    column: Name
-    breaks: list[Moderate] = Field(
-        min_length=1, max_length=200, description="Each break starts a new group."
-    )
-
-    @field_validator("breaks")
-    @classmethod
-    def _breaks_increase(cls, breaks: list[float]) -> list[float]:
-        if any(low >= high for low, high in pairwise(breaks)):
-            raise ValueError("breaks must increase")
-        return breaks
-
-
-Covariate = Name | GroupedCovariate
-
-
-def column_of(covariate: Covariate) -> str:
-    return covariate if isinstance(covariate, str) else covariate.column

@@ -1,18 +1,25 @@
 """The models that are fitted."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from estimator.frozen import Options
-from estimator.request.columns import Moderate, Name
+from estimator.request.columns import INCREASING, Moderate, Name, Positive
 
 LinkName = Literal["probit", "logit", "cloglog"]
+HazardName = Literal["piecewise", "weibull", "exponential"]
 MarkerModelName = Literal["latent", "observed"]
 
 
 class Model(Options):
-    link: LinkName = "probit"
+    link: LinkName | None = Field("probit", description="Of a binary outcome; else null.")
+    hazard: HazardName | None = Field(None, description="Of a time to event; piecewise by default.")
+    breaks: Annotated[list[Positive], Field(max_length=20), INCREASING] | None = Field(
+        None, description="Of a piecewise hazard; the quartiles of the event times by default."
+    )
     marker_model: MarkerModelName = "latent"
-    mixing: Literal["multinomial", "bayes"] = "multinomial"
+    mixing: Literal["multinomial", "bayes"] = Field(
+        "multinomial", description="bayes with a continuous covariate."
+    )
     fixed: dict[Name, Moderate] = Field({}, description="Terms held at a value, not estimated.")

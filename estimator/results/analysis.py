@@ -28,7 +28,7 @@ from estimator.results.values import (
 
 
 class OverallEffect(Record):
-    observed: OverallContrast = Field(description="From the arms' attack rates.")
+    observed: OverallContrast = Field(description="From each arm's outcomes, with no model.")
     model: OverallContrast = Field(description="The risk model, averaged over everyone.")
     standardized_total_gain: Scalar
 
@@ -40,6 +40,9 @@ class Result(Record):
     coefficients: dict[str, Coefficient]
     baseline_model: dict[str, Number] | None
     marker_model: dict[str, Number]
+    outcome_model: dict[str, Scalar] = Field(
+        {}, description="Weibull's `shape`, each later piece's `level[j]`, or a mean's `sd`."
+    )
     levels: list[Level]
     baseline_values: list[str] | None = Field(description="Of a categorical baseline.")
     grid: GridValues

@@ -27,6 +27,13 @@ class Curve(Record):
     pointwise: Interval | None = None
     simultaneous: Band | None = None
 
+    def at(self, index: int) -> Scalar:
+        """One point, with its pointwise interval."""
+        if self.pointwise is None:
+            return Scalar(estimate=self.estimate[index])
+        lower, upper = self.pointwise.lower[index], self.pointwise.upper[index]
+        return Scalar(estimate=self.estimate[index], lower=lower, upper=upper)
+
 
 class Threshold(Record):
     """The grid point from which on the efficacy stays at or above the target."""

@@ -50,6 +50,34 @@ class CaseCount(Record):
     fitted: Number
 
 
+class GroupRisk(Record):
+    """Vaccinees whose marker is above `lower` and at most `upper`; a null bound is open."""
+
+    lower: Number
+    upper: Number
+    assayed: int
+    cases: int
+    observed: Number = Field(description="Weighted; in the terms of `risk_vaccine`.")
+    fitted: Number
+
+
+class Incidence(Record):
+    """One arm's risk by each time."""
+
+    times: list[float]
+    observed: Numbers = Field(description="Kaplan-Meier.")
+    std_error: Numbers
+    fitted: Numbers
+
+
+class OutcomeCheck(Record):
+    """Each member is null but for its kind of outcome."""
+
+    incidence: dict[ArmName, Incidence] | None = None
+    dispersion: Number = Field(None, description="Of counts: the variance over Poisson's.")
+    skewness: Number = Field(None, description="Of a continuous outcome's residuals.")
+
+
 class WeightSummary(Record):
     members: int
     largest: float
@@ -67,7 +95,9 @@ class Diagnostics(Record):
     identification: Number = Field(description="SE(marker) × SD(S); null if the term is fixed.")
     profile: ProfileLikelihood | None
     distributions: Distributions
-    cases: list[CaseCount]
+    cases: list[CaseCount] = Field(description="Empty unless the outcome is binary.")
+    by_marker: list[GroupRisk] = []
+    outcome: OutcomeCheck = OutcomeCheck()
     weights: dict[str, WeightSummary]
     markers: dict[str, MarkerHistogram]
     risk_fold_range: Number = Field(description="The most that a risk varies over the support.")

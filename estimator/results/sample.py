@@ -36,6 +36,12 @@ class Sample(Record):
     rows: int
     analysed: int
     early_events: int
+    ended_before_marker: int = Field(
+        0, description="Left out, as follow-up ended without an event by `marker_time`."
+    )
+    readings_unused: int = Field(
+        0, description="Markers of those whose time ended by `marker_time`, with or without one."
+    )
     dropped: int = Field(description="Rows left out by `drop_incomplete`.")
     design: Literal["bip", "bip_cpv"]
     levels: int

@@ -11,7 +11,7 @@ from estimator import request as options
 from estimator.errors import name_values
 from estimator.frozen import Options
 from estimator.models.joint_law import JointLaw
-from estimator.models.outcomes import OUTCOMES
+from estimator.models.outcomes import outcome_of
 from estimator.models.parameter_names import baseline_names, law_from_names, marker_names
 from estimator.models.risk_model import RiskModel
 from estimator.models.specification import Structure, structure_of
@@ -178,7 +178,7 @@ class Design(Options):
         return structure_of(covariates, marker, baseline, self.baseline_kind, self.baseline_values)
 
     def risk_model(self) -> RiskModel:
-        outcome = OUTCOMES["binary"](options.Event(column="case"), options.Model(link=self.link))
+        outcome = outcome_of(options.Endpoint(column="case"), options.Model(link=self.link))
         return RiskModel(self.structure(), outcome)
 
     def shares(self) -> Floats:

@@ -11,7 +11,8 @@ from estimator.frozen import Options, Record
 from estimator.models.contrasts import CONTRASTS
 from estimator.numerics.arrays import Floats
 from estimator.numerics.rising_orders import ESTIMATE
-from estimator.principal.averaging.population import FittedModels, Population
+from estimator.principal.averaging.population import Population
+from estimator.principal.averaging.profiles import FittedModels
 from estimator.principal.five_steps import Estimates, Steps
 from estimator.principal.point_estimate import fit_trial
 from estimator.principal.preparation import defaults
@@ -59,7 +60,7 @@ class Study(Options):
         ]
         return options.Analysis(
             arm=options.Arm(column="arm"),
-            outcome=options.Event(column="case"),
+            outcome=options.Endpoint(column="case"),
             marker=self.design.marker(),
             baseline=self.design.baseline(),
             covariates=factors if self.covariates is None else list(self.covariates),
@@ -129,7 +130,7 @@ def plan_study(study: Study) -> Plan:
         design.risk_model(),
     )
     levels = np.arange(len(structure.levels))
-    population = Population(law, levels, np.empty((len(levels), 0)))
+    population = Population(risk_model, law, levels, np.empty((len(levels), 0)))
     try:
         refined = Curves(risk_model, population, grid, curves).by_subgroup(true, ESTIMATE)
     except np.linalg.LinAlgError:

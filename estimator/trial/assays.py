@@ -6,13 +6,14 @@ from typing import Literal
 import numpy as np
 
 from estimator.numerics.arrays import Flags, Floats
-from estimator.request import Baseline, Marker
+from estimator.request import Baseline, Marker, spelt_out
 from estimator.results import Censoring
 from estimator.trial.assay_columns import read_assay, with_stated_limits
 from estimator.trial.censoring import Readings, censor_readings, resolve_at_limit
 from estimator.trial.columns import Columns
 from estimator.trial.factors import read_factor
 from estimator.trial.reading_pairs import DETECTED, MISSING
+from estimator.trial.row_selection import Selection
 
 BaselineKind = Literal["continuous", "categorical", "none"]
 
@@ -32,7 +33,7 @@ class Assays:
     """`vaccine` and `case` are None where their columns are at fault; the rest is still checked."""
 
     def __init__(
-        self, columns: Columns, kept: Flags, marker: Marker, baseline: Baseline | None
+        self, columns: Columns, selection: Selection, marker: Marker, baseline: Baseline | None
     ) -> None:
         self._findings = findings = columns.findings
         cells = {role: columns.cells(role) for role in (MARKER, CLOSEOUT) if role in columns}
@@ -46,7 +47,18 @@ class Assays:
                 baselines = columns.cells(BASELINE)
                 baseline = with_stated_limits(baseline, [baselines], findings)
                 read[BASELINE] = read_assay(baselines, baseline, findings)
-        self._columns = {role: column[kept] for role, column in (read | categories).items()}
+        self._columns = {
+            role: column[selection.kept] for role, column in (read | categories).items()
+        }
+        self.unused = int(read[MARKER][selection.ended].count()) if MARKER in read else 0
+        if self.unused:
+            findings.warn(
+                "readings_unused",
+                f"{self.unused:,} readings in {marker.column!r} are of participants whose time "
+                "ended by outcome.marker_time. They may reflect the event itself, and were not "
+                "used. If they are many, check that marker_time counts from the same day as the "
+                "times.",
+            )
         self._numbers = {role: self._columns[role].to_numpy() for role in read}
         # Columns that share a limit are taken to come from one assay, written in one way.
         shared = baseline is not None and baseline.limit == marker.limit
@@ -99,7 +111,7 @@ class Assays:
         if BASELINE not in self._columns:
             return None
         if baseline.kind == "categorical":
-            coded = read_factor(self._columns[BASELINE], baseline.column, self._findings)
+            coded = read_factor(self._columns[BASELINE], spelt_out(baseline.column), self._findings)
             if len(coded.factor.values) > MOST_BASELINE_VALUES:
                 detail = (
                     f"The baseline has {len(coded.factor.values):,} different values, and a "

@@ -3,13 +3,21 @@
 from dataclasses import dataclass
 from typing import Protocol
 
+import numpy as np
 import pandas as pd
 
-from estimator.numerics.arrays import Flags, Integers
-from estimator.request import Covariate, Event, TrialRequest, column_of
+from estimator.numerics.arrays import Flags, Floats, Integers
+from estimator.request import (
+    Covariate,
+    CovariateColumn,
+    TrialRequest,
+    column_of,
+    is_continuous,
+    spelt_out,
+)
 from estimator.results import ARMS
 from estimator.trial.columns import Columns
-from estimator.trial.covariates import Covariates
+from estimator.trial.covariates import Covariates, Predictor
 from estimator.trial.factors import Coded, combine, read_factor
 from estimator.trial.findings import Findings
 from estimator.trial.names import fold
@@ -20,15 +28,20 @@ from estimator.trial.two_valued import read_flag
 ARM = "/arm/column"
 MOST_LEVELS = 200
 
+_Listed = list[tuple[CovariateColumn, pd.Series]]
+
 
 class OutcomeReader(Protocol):
-    def columns(self, columns: Columns, asked: Event) -> list[pd.Series] | None:
+    def columns(self, columns: Columns) -> list[pd.Series] | None:
         """Those that every participant needs a value in; None if one was not found."""
 
     def read(
-        self, found: list[pd.Series], asked: Event, selection: Selection, findings: Findings
+        self, found: list[pd.Series], selection: Selection, findings: Findings
     ) -> Endpoints | None:
         """For the selected rows; None if the columns are at fault."""
+
+    def lacks(self, arm: Endpoints) -> tuple[str, str] | None:
+        """A fault's code, and what an arm would need to be modelled."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +53,7 @@ class CohortReading:
     endpoints: Endpoints | None
     covariates: Covariates
     level: Integers
+    continuous: Floats
     strata: list[Covariate]
     stratum: Integers
 
@@ -51,6 +65,7 @@ class CohortReading:
             case=self.endpoints.case,
             stratum=self.stratum,
             outcome_numbers=self.endpoints.numbers,
+            covariate_values=self.continuous,
         )
 
 
@@ -60,12 +75,12 @@ def read_cohort(
     """Faults go to the columns' findings, and whatever else can be checked still is."""
     findings, strata = columns.findings, _strata(request)
     arm = [columns.two_valued(ARM, request.arm.vaccine)] if ARM in columns else []
-    found = outcome.columns(columns, request.outcome)
+    found = outcome.columns(columns)
     covariates = _listed(columns, "covariates", request.covariates)
     own_strata = _listed(columns, "sampling/strata", strata)
     required = [*arm, *(found or []), *(column for _, column in covariates + own_strata)]
     selection = Selection(columns, request, required)
-    endpoints = outcome.read(found, request.outcome, selection, findings) if found else None
+    endpoints = outcome.read(found, selection, findings) if found else None
     kept, vaccine = selection.kept, None
     if arm:
         vaccine = read_flag(arm[0][kept], request.arm.vaccine, "/arm/vaccine", findings)
@@ -73,67 +88,99 @@ def read_cohort(
         detail = "No row is left to analyse. Check the file and early_event.event."
         findings.refuse("no_rows", detail)
     if vaccine is not None and endpoints is not None and kept.any():
-        _check_arms(vaccine, endpoints.case, request, findings)
+        _check_arms(vaccine, endpoints, outcome, request, findings)
 
-    def coded(listed: list[tuple[Covariate, pd.Series]]) -> list[Coded]:
-        return [read_factor(column[kept], asked, findings) for asked, column in listed]
+    def coded(listed: _Listed) -> list[Coded]:
+        return [
+            read_factor(column[kept], asked, findings)
+            for asked, column in listed
+            if not is_continuous(asked)
+        ]
 
     factors, analysed = coded(covariates), int(kept.sum())
     level, examples = combine(factors, analysed)
     stratum = level if request.sampling.strata is None else combine(coded(own_strata), analysed)[0]
-    if len(examples) > most_levels:
-        detail = (
-            f"The covariates have {len(examples):,} combinations of values, and at most "
-            f"{most_levels:,} are allowed. Group a numeric one, as in "
-            '{"column": "age", "breaks": [9, 12]}, or use fewer.'
-        )
-        findings.refuse("too_many_levels", detail, "/covariates")
+    linear = [(asked, column[kept]) for asked, column in covariates if is_continuous(asked)]
     described = Covariates(
         factors=[each.factor for each in factors],
         levels=[[int(each.codes[row]) for each in factors] for row in examples[:most_levels]]
         if analysed
         else [],
+        continuous=[Predictor(name=asked.column, models=asked.models) for asked, _ in linear],
     )
-    return CohortReading(selection, vaccine, endpoints, described, level, strata, stratum)
+    _check_covariates(described, len(examples), most_levels, linear, findings)
+    continuous = np.array([column for _, column in linear]).reshape(len(linear), analysed).T
+    return CohortReading(
+        selection, vaccine, endpoints, described, level, continuous.copy(), strata, stratum
+    )
 
 
-def _listed(
-    columns: Columns, field: str, covariates: list[Covariate]
-) -> list[tuple[Covariate, pd.Series]]:
-    return [
-        (asked, columns.categories(pointer) if isinstance(asked, str) else columns.numbers(pointer))
-        for index, asked in enumerate(covariates)
-        if (pointer := f"/{field}/{index}") in columns
-    ]
+def _listed(columns: Columns, field: str, covariates: list[Covariate]) -> _Listed:
+    listed = []
+    for index, asked in enumerate(map(spelt_out, covariates)):
+        if (pointer := f"/{field}/{index}") not in columns:
+            continue
+        if is_continuous(asked) and field != "covariates":
+            detail = f"A sampling stratum cannot be continuous. Group {asked.column!r} by breaks."
+            columns.findings.refuse("not_applicable", detail, pointer)
+        numeric = asked.breaks or is_continuous(asked)
+        listed.append((asked, (columns.numbers if numeric else columns.categories)(pointer)))
+    return listed
+
+
+def _check_covariates(
+    described: Covariates, levels: int, most_levels: int, linear: _Listed, findings: Findings
+) -> None:
+    if levels > most_levels:
+        detail = (
+            f"The covariates have {levels:,} combinations of values, and at most "
+            f"{most_levels:,} are allowed. Group a numeric one, as in "
+            f'{{"column": "age", "breaks": [9, 12]}}, or use fewer.{described.offer_continuous}'
+        )
+        findings.refuse("too_many_levels", detail, "/covariates")
+    elif described.offer_continuous:
+        message = "Each value of a categorical covariate gets a term of its own."
+        findings.warn("many_valued_covariate", message + described.offer_continuous)
+    for _, column in linear:
+        if column.nunique() == 1 and not findings.names(column):
+            findings.refuse_rows(
+                "constant_covariate",
+                column,
+                np.ones(len(column), dtype=bool),
+                f"holds {column.iloc[0]:g} and nothing else,",
+                "It can explain nothing: take it out of covariates.",
+            )
 
 
 def _strata(request: TrialRequest) -> list[Covariate]:
     """A stratum that names a grouped covariate is grouped likewise."""
     if request.sampling.strata is None:
-        return request.covariates
-    grouped = {
-        fold(column_of(item)): item for item in request.covariates if not isinstance(item, str)
-    }
+        return [item for item in request.covariates if not is_continuous(item)]
+    grouped = {fold(column_of(item)): item for item in request.covariates if spelt_out(item).breaks}
     return [
         grouped.get(fold(item), item) if isinstance(item, str) else item
         for item in request.sampling.strata
     ]
 
 
-def _check_arms(vaccine: Flags, case: Flags, request: TrialRequest, findings: Findings) -> None:
-    outcome = request.outcome.column
+def _check_arms(
+    vaccine: Flags,
+    endpoints: Endpoints,
+    outcome: OutcomeReader,
+    request: TrialRequest,
+    findings: Findings,
+) -> None:
     for name, arm in zip(ARMS, (~vaccine, vaccine), strict=True):
-        cases = case[arm]
-        if not len(cases):
+        if not arm.any():
             detail = (
                 f"Column {request.arm.column!r} leaves nobody in the {name} arm. "
                 "The file must hold both arms: check arm.column and arm.vaccine."
             )
             findings.refuse("empty_arm", detail, "/arm/column", request.arm.column)
-        elif cases.all() or not cases.any():
-            code, who = ("no_non_cases", "non-cases") if cases.any() else ("no_cases", "cases")
+        elif lacking := outcome.lacks(endpoints.take(arm)):
+            code, what = lacking
             detail = (
-                f"Column {outcome!r} has no {who} in the {name} arm, so that arm's risk cannot be "
-                "modelled. Check outcome.event, or choose another endpoint."
+                f"Column {request.outcome.column!r} has no {what} in the {name} arm, so that arm's "
+                "risk cannot be modelled. Check outcome.event, or choose another endpoint."
             )
-            findings.refuse(code, detail, "/outcome/column", outcome)
+            findings.refuse(code, detail, "/outcome/column", request.outcome.column)

@@ -1,5 +1,6 @@
 """The covariates of a trial, and the columns through which they enter its models."""
 
+import json
 from functools import cached_property
 from typing import get_args
 
@@ -7,7 +8,11 @@ import numpy as np
 
 from estimator.frozen import Record
 from estimator.numerics.arrays import Floats, Integers
+from estimator.numerics.chain_rule import summing_matrix
 from estimator.request import ModelName
+from estimator.trial.two_valued import as_number
+
+MANY_VALUES = 10
 
 
 class Predictor(Record):
@@ -25,6 +30,11 @@ class Factor(Predictor):
     """A categorical covariate and its values, the reference value first."""
 
     values: list[str]
+
+    @property
+    def looks_continuous(self) -> bool:
+        many = len(self.values) > MANY_VALUES
+        return many and all(as_number(value) is not None for value in self.values)
 
     @property
     def terms(self) -> list[str]:
@@ -55,10 +65,38 @@ class Covariates(Record):
             [np.ones((len(codes), 1)), *dummies, np.zeros((len(codes), len(self.continuous)))]
         )
 
+    @property
+    def offer_continuous(self) -> str:
+        """A sentence to end a message with, if a factor looks like a measurement."""
+        return "".join(
+            f" Column {factor.name!r} holds {len(factor.values):,} different numbers: to use it "
+            f'as one linear term, give {{"column": {json.dumps(factor.name)}, '
+            '"kind": "continuous"} (kind: continuous).'
+            for factor in self.factors
+            if factor.looks_continuous
+        )
+
     def design(self, level: Integers, continuous: Floats) -> Floats:
         design = self.level_design[level]
         design[:, design.shape[1] - len(self.continuous) :] = continuous
         return design
+
+    def is_full_rank(self, model: ModelName, level: Integers, continuous: Floats) -> bool:
+        """Whether these participants settle each of a model's covariate terms."""
+        continuous = continuous[:, self.continuous_in(model)]
+        columns = self.columns(model)[: len(self.columns(model)) - continuous.shape[1]]
+        present, position = np.unique(level, return_inverse=True)
+        # The levels' means, and what varies within the levels, are two orthogonal parts.
+        standard = (continuous - continuous[:1]) / np.maximum(np.ptp(continuous, axis=0), 1e-300)
+        means = summing_matrix(position, len(present)) @ standard / np.bincount(position)[:, None]
+        within = np.linalg.qr(standard - means[position], mode="r")
+        parts = np.block(
+            [
+                [self.level_design[present][:, columns], means],
+                [np.zeros((len(within), len(columns))), within],
+            ]
+        )
+        return bool(np.linalg.matrix_rank(parts, rtol=1e-8) == parts.shape[1])
 
     def covariate_terms(self, model: ModelName) -> list[str]:
         return [term for each in self._all if model in each.models for term in each.terms]

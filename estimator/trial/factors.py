@@ -10,7 +10,7 @@ import pandas as pd
 
 from estimator.errors import name_values
 from estimator.numerics.arrays import Integers
-from estimator.request import Covariate
+from estimator.request import CovariateColumn
 from estimator.trial.covariates import Factor
 from estimator.trial.findings import Findings
 from estimator.trial.names import fold
@@ -24,10 +24,16 @@ class Coded:
     """The index of each row's value; -1 where it is missing."""
 
 
-def read_factor(column: pd.Series, covariate: Covariate, findings: Findings) -> Coded:
+def read_factor(column: pd.Series, covariate: CovariateColumn, findings: Findings) -> Coded:
     """Values are sorted: numbers by value, text by code point."""
-    if not isinstance(covariate, str):
-        return _grouped(column, covariate.column, covariate.breaks)
+    if covariate.breaks:
+        values, codes = _grouped(column, covariate.breaks)
+    else:
+        values, codes = _sorted(column, findings)
+    return Coded(Factor(name=covariate.column, values=values, models=covariate.models), codes)
+
+
+def _sorted(column: pd.Series, findings: Findings) -> tuple[list[str], Integers]:
     codes, distinct = pd.factorize(column)
     numbers = [number for value in distinct if (number := as_number(value)) is not None]
     if len(numbers) == len(distinct):
@@ -39,7 +45,7 @@ def read_factor(column: pd.Series, covariate: Covariate, findings: Findings) -> 
         values = sorted(set(labels))
     position = {value: index for index, value in enumerate(values)}
     recode = np.array([position[label] for label in labels] + [-1])
-    return Coded(Factor(name=covariate, values=values), recode[codes])
+    return values, recode[codes]
 
 
 def _merge_spellings(
@@ -61,7 +67,7 @@ def _merge_spellings(
     return [chosen[fold(text)] for text in texts]
 
 
-def _grouped(column: pd.Series, name: str, breaks: list[float]) -> Coded:
+def _grouped(column: pd.Series, breaks: list[float]) -> tuple[list[str], Integers]:
     numbers = column.to_numpy()
     edges = [spell_number(value) for value in breaks]
     names = [
@@ -70,7 +76,7 @@ def _grouped(column: pd.Series, name: str, breaks: list[float]) -> Coded:
         f">={edges[-1]}",
     ]
     present, codes = np.unique(np.searchsorted(breaks, numbers, side="right"), return_inverse=True)
-    return Coded(Factor(name=name, values=[names[group] for group in present]), codes)
+    return [names[group] for group in present], codes
 
 
 def combine(factors: list[Coded], rows: int) -> tuple[Integers, Integers]:

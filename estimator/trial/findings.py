@@ -17,9 +17,16 @@ class Findings:
     warnings: list[Notice] = field(default_factory=list)
 
     def refuse(
-        self, code: str, detail: str, pointer: str | None = None, column: str | None = None
+        self,
+        code: str,
+        detail: str,
+        pointer: str | None = None,
+        column: str | None = None,
+        rows: list[int] | None = None,
     ) -> None:
-        self.faults.append(Fault(code=code, detail=detail, pointer=pointer, column=column))
+        self.faults.append(
+            Fault(code=code, detail=detail, pointer=pointer, column=column, rows=rows)
+        )
 
     def refuse_rows(
         self, code: str, column: pd.Series, rows: Flags, seen: str, remedy: str
@@ -29,6 +36,10 @@ class Findings:
             self.faults.append(
                 Fault.in_rows(code, str(column.name), column.index[rows], seen, remedy)
             )
+
+    def names(self, column: pd.Series) -> bool:
+        """Whether the column is at fault already."""
+        return any(fault.column == column.name for fault in self.faults)
 
     def warn(self, code: str, message: str) -> None:
         notice = Notice(code=code, message=message)

@@ -34,6 +34,9 @@ class Selection:
                 findings.refuse_rows("missing_value", column, missing, "has no value", remedy)
         self.kept: Flags = ~early & ~incomplete
         self.early_events, self.dropped = int(early.sum()), int(incomplete.sum())
+        self.ended: Flags = np.zeros(rows, dtype=bool)
+        """Those whose follow-up ended by the marker visit."""
+        self.ended_before_marker = 0
         if self.dropped and request.drop_incomplete:
             findings.warn(
                 "rows_dropped",
@@ -41,6 +44,13 @@ class Selection:
                 "were left out, as drop_incomplete asks. The curves are biased if those "
                 "participants differ from the rest.",
             )
+
+    def leave_out_ended(self, ended: Flags, case: Flags) -> None:
+        """Both are flags of the rows kept so far."""
+        self.ended[self.kept] = ended
+        self.kept = self.kept & ~self.ended
+        self.early_events += int((ended & case).sum())
+        self.ended_before_marker = int((ended & ~case).sum())
 
 
 def _check_ids(ids: pd.Series, findings: Findings) -> None:

@@ -64,8 +64,11 @@ class WeightedSets:
         eligible = np.ones(len(participants), dtype=bool)
         if weight_baseline:
             for arm in (vaccine, ~vaccine):
-                outcomes = participants.case[arm & has_baseline]
-                if outcomes.all() or not outcomes.any():
+                case = participants.case
+                if any(
+                    (arm & alike).any() and not (arm & alike & has_baseline).any()
+                    for alike in (case, ~case)
+                ):
                     eligible &= ~arm
         return cls(
             WeightedSet(participants, eligible, has_baseline, weighted=weight_baseline),

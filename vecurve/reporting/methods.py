@@ -85,7 +85,7 @@ def _models(result: AnalysisResult) -> list[str]:
         "the marker and the baseline, each" if result.baseline_model is not None else "the marker,"
     )
     sentences.append(
-        f"Risk followed a {LINKS[request.model.link].title} model in the arm, {terms} "
+        f"Risk followed a {LINKS[request.model.link or 'probit'].title} model in the arm, {terms} "
         "interacting with the arm"
         + (f", and {covariates}" if covariates else "")
         + "; its likelihood was averaged over unmeasured readings."

@@ -14,6 +14,7 @@ from estimator.principal.averaging.quadrature import Tile, rule
 from estimator.trial.participants import Endpoints, Participants
 from estimator.trial.reading_pairs import MISSING
 
+ROW_VALUES = 300_000
 SMALL_RULE = 200_000
 """Up to so many nodes, the features and their products are worth keeping."""
 
@@ -58,6 +59,7 @@ class OutcomeAverages:
         self.unmeasured_rows = int(
             ((points.marker_state == MISSING) & (points.baseline_state == MISSING)).sum()
         )
+        self.widest_batch = 1 + ROW_VALUES // len(points)
         self._features = [
             _Features.of(model, tile) if self.nodes <= SMALL_RULE else None for tile in self._tiles
         ]
@@ -74,8 +76,9 @@ class OutcomeAverages:
             node_weights.append(weights)
 
         def evaluate(coefficients: Floats, members: Integers) -> Evaluation:
-            return self._evaluate(
-                coefficients, row_weights, node_weights, members if batch > 1 else members[:1]
+            used = members if batch > 1 else members[:1]
+            return self._model.outcome.through(
+                lambda at: self._evaluate(at, row_weights, node_weights, used), coefficients
             )
 
         return evaluate
@@ -83,14 +86,24 @@ class OutcomeAverages:
     def _evaluate(
         self, coefficients: Floats, weights: Floats, node_weights: list[Floats], members: Integers
     ) -> Evaluation:
-        weights = of_members(weights, members)
-        value, score, curvature = self._by_row(
-            self._chain.local(coefficients), node_weights, members
-        )
+        weights, local = of_members(weights, members), self._chain.local(coefficients)
+        own = slice(len(self._model.terms), None)
+        if offset := self._model.outcome.offset(coefficients[own], self._endpoints):
+            local[:, 0] += offset.value
+        value, score, curvature = self._by_row(local, node_weights, members)
         curvature -= score[:, :, None] * score[:, None]
         score *= weights[:, None]
         curvature *= weights[:, None, None]
-        return (weights * value).sum(axis=0), *self._chain.derivatives(score, curvature)
+        total = (weights * value).sum(axis=0)
+        gradient, hessian = self._chain.derivatives(
+            score, curvature, offset.jacobian if offset else None
+        )
+        if offset:
+            rest = offset.rest(weights, score[:, 0])
+            total += rest[0]
+            gradient[own] += rest[1]
+            hessian[:, own, own] += rest[2]
+        return total, gradient, hessian
 
     def _by_row(
         self, local: Floats, node_weights: list[Floats], members: Integers

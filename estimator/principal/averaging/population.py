@@ -1,68 +1,47 @@
-"""The covariates over which the curves are averaged, and the fitted models that go with them."""
+"""The covariates over which the curves are averaged."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+import math
+from functools import cache
 
 import numpy as np
 
 from estimator.models.joint_law import JointLaw
+from estimator.models.risk_model import RiskModel
 from estimator.numerics.arrays import Floats, Integers
 from estimator.numerics.collapse import Cells
-from estimator.numerics.rising_orders import of_members
-from estimator.trial.reading_pairs import Points
-
-
-@dataclass(frozen=True)
-class FittedModels:
-    """What the curves are computed from, with one column for each member of a batch."""
-
-    law: JointLaw
-    coefficients: Floats
-    shares: Floats
-    """Each profile's share in the trial."""
-    mixing: Callable[[str, Floats], Floats] | None = None
-    """(curve, markers) → log P(level | marker, subgroup). Bayes' rule if there is none."""
-
-    def take(self, members: Integers) -> "FittedModels":
-        """Without the mixing."""
-        coefficients, shares = (of_members(x, members) for x in (self.coefficients, self.shares))
-        return FittedModels(self.law.take(members), coefficients, shares)
-
-
-@dataclass(frozen=True, eq=False)
-class Profiles:
-    """Sets of covariate values, with the estimate's law at them."""
-
-    level: Integers
-    continuous: Floats
-    reference: JointLaw
-
-    def __len__(self) -> int:
-        return len(self.level)
-
-    def at_markers(self, markers: Floats, state: Integers) -> Points:
-        """Each marker at each profile, with the baseline missing."""
-        points = Points.unmeasured(np.tile(np.arange(len(self), dtype=np.int32), len(markers)))
-        return points.with_marker(np.repeat(markers, len(self)), np.repeat(state, len(self)))
-
-    def view(self, fitted: FittedModels) -> FittedModels:
-        """The same models, in terms of these profiles."""
-        return replace(fitted, law=fitted.law.at(self.reference.design))
+from estimator.numerics.rising_orders import Accuracy, within
+from estimator.principal.averaging.profiles import Profiles
+from estimator.principal.averaging.quadrature import MOST_NODES
+from estimator.principal.averaging.stand_in_profiles import Axes, StandIns
 
 
 class Population:
     """A profile is a distinct set of covariate values: a level, unless some are continuous."""
 
-    def __init__(self, reference: JointLaw, level: Integers, continuous: Floats) -> None:
+    def __init__(
+        self, model: RiskModel, reference: JointLaw, level: Integers, continuous: Floats
+    ) -> None:
         self._distinct = distinct = Cells([level], continuous).collapse()
-        level, continuous = level[distinct.source], distinct.coordinates
-        design = reference.structure.design(level, continuous)
-        self.everyone = Profiles(level, continuous, reference.at(design))
+        self.everyone = everyone = Profiles(reference, level[distinct.source], distinct.coordinates)
+        self._axes = axes = Axes(model, everyone) if continuous.shape[1] else None
+
+        @cache
+        def at(order: int) -> Profiles:
+            """Everyone, or fewer profiles that stand for them."""
+            return StandIns(axes, order) if axes and self._size(order) < len(everyone) else everyone
+
+        self.at = at
 
     def shares(self, weights: Floats) -> Floats:
         """The profiles', from the participants' weights."""
         sizes = self._distinct.weights(weights)
         return np.asarray(sizes / sizes.sum(axis=0))
 
-    def at(self, order: int) -> Profiles:
-        return self.everyone
+    def affordable(self, accuracy: Accuracy, markers: int) -> Accuracy:
+        return within(accuracy, lambda order: markers * self._size(order) * order, MOST_NODES)
+
+    def _size(self, order: int) -> int:
+        if self._axes is None:
+            return len(self.everyone)
+        levels = len(self.everyone.reference.structure.levels)
+        return min(len(self.everyone), levels * math.prod(self._axes.counts(order)))

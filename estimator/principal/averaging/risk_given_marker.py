@@ -7,7 +7,7 @@ import numpy as np
 from estimator.models.risk_model import RiskModel
 from estimator.numerics.arrays import Floats
 from estimator.numerics.normal import log_sum
-from estimator.principal.averaging.population import FittedModels, Profiles
+from estimator.principal.averaging.profiles import Profiles, Seen
 from estimator.principal.averaging.quadrature import rule
 from estimator.results import MARGINAL
 from estimator.trial.reading_pairs import MISSING, Points
@@ -38,15 +38,16 @@ class RiskGivenMarker:
         self._model, self._profiles, self._count = model, profiles, len(points)
         self._divided = bool((points.baseline_state == MISSING).all())
         self._tiles = rule(profiles.reference, points, order, by_subgroup=self._divided)
-        self._arms = [model.chain(arm, profiles.level, profiles.continuous) for arm in (0, 1)]
+        self._arms = [model.chain(arm, profiles.level, 0 * profiles.continuous) for arm in (0, 1)]
 
-    def __call__(self, fitted: FittedModels) -> dict[str, ProfileRisks]:
-        """`fitted` is in the profiles' terms."""
+    def __call__(self, fitted: Seen) -> dict[str, ProfileRisks]:
         model, batch = self._model, fitted.coefficients.shape[1]
         subgroups = model.structure.subgroups if self._divided else [MARGINAL]
         log_density = np.empty((self._count * len(subgroups), batch))
         risk = np.empty((2, *log_density.shape))
         local = [arm.local(fitted.coefficients) for arm in self._arms]
+        for each in local:
+            each[:, 0] += model.shift(fitted.continuous, fitted.coefficients)
         for tile in (whole.part(rows) for whole in self._tiles for rows in whole.parts(batch)):
             weights, log_density[tile.owners] = tile.weigh(fitted.law)
             features = model.features(tile.points).reshape(*tile.log_measure.shape, -1)

@@ -48,13 +48,16 @@ def weak_identification(index: float, threshold: float) -> list[Notice]:
 def risk_not_identified(trial: Trial) -> FitError:
     participants, structure = trial.participants, trial.structure
     level, case = participants.points.level, participants.case
-    one_sided = _values_without(structure, level, case) + _values_without(structure, level, ~case)
+    one_sided = _values_without(structure, "risk", level, case) if case.any() else []
+    if trial.analysis.outcome.kind == "binary":
+        one_sided += _values_without(structure, "risk", level, ~case)
     if one_sided:
         return FitError(
             "not_identified",
             f"The risk model has no finite maximum: {name_values(one_sided)} has no cases, or only "
             "cases. Merge that value with another, take the column out of covariates, or hold its "
-            f"term at a value with model.fixed. If the fit still fails: {WAYS_OUT}",
+            f"term at a value with model.fixed.{structure.offer_continuous} If the fit still "
+            f"fails: {WAYS_OUT}",
         )
     return FitError(
         "not_identified",
@@ -71,7 +74,7 @@ def nuisance_not_identified(step: str, trial: Trial, sets: WeightedSets) -> FitE
         )
     points = sets.baseline.points if step == "baseline" else sets.both.points
     state = points.baseline_state if step == "baseline" else points.marker_state
-    if censored := _values_without(trial.structure, points.level, state == DETECTED):
+    if censored := _values_without(trial.structure, step, points.level, state == DETECTED):
         cause = (
             f"every {step} reading at {name_values(censored)} is censored. Merge that value with "
             "another, or take the column out of covariates."
@@ -85,12 +88,12 @@ def nuisance_not_identified(step: str, trial: Trial, sets: WeightedSets) -> FitE
     return FitError("not_identified", f"The {step} model has no finite maximum: {cause}")
 
 
-def _values_without(structure: Structure, level: Integers, wanted: Flags) -> list[str]:
+def _values_without(structure: Structure, model: str, level: Integers, wanted: Flags) -> list[str]:
     """The covariate values at which no row is a wanted one."""
     codes = np.array(structure.levels, dtype=int)[np.unique(level[wanted])]
     return [
         f"{factor.name}[{value}]"
         for index, factor in enumerate(structure.factors)
         for code, value in enumerate(factor.values)
-        if code not in codes[:, index]
+        if model in factor.models and code not in codes[:, index]
     ]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from estimator.models.outcomes import outcome_of
 from estimator.models.specification import Structure
 from estimator.numerics.arrays import Floats
 from estimator.request import Analysis
@@ -21,7 +22,7 @@ def warn_of_surprises(
     findings: Findings,
 ) -> None:
     cases = sum(pattern.total for pattern in sample.patterns if pattern.event)
-    if cases > sample.analysed / 2:
+    if cases > sample.analysed / 2 and "event" in outcome_of(analysis.outcome).takes:
         findings.warn(
             "mostly_cases",
             f"{cases:,} of {sample.analysed:,} participants count as cases. If the column marks "

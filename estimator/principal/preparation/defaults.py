@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from estimator.models.contrasts import CONTRASTS
+from estimator.models.outcomes import outcome_of
 from estimator.models.specification import Structure
 from estimator.numerics.arrays import Floats
 from estimator.request import Analysis, Assay, Grid, Tests
@@ -50,7 +51,8 @@ def resolve_tests(analysis: Analysis, findings: Findings) -> Tests:
     contrast, constant = CONTRASTS[analysis.contrast], analysis.tests.constant
     if constant is None:
         return Tests(constant=contrast.no_effect)
-    if not contrast.bounds[0] < constant < contrast.bounds[1]:
+    bounded = contrast.of_log_ratio or outcome_of(analysis.outcome).measure.is_probability
+    if bounded and not contrast.bounds[0] < constant < contrast.bounds[1]:
         detail = (
             f"The contrast {analysis.contrast} cannot equal {constant:g}. Give a value between "
             f"{contrast.bounds[0]:g} and {contrast.bounds[1]:g}: a proportion, not a percentage."

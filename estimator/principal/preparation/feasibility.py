@@ -1,15 +1,28 @@
 """What can be seen, without fitting, to make the models impossible to fit."""
 
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 
 from estimator.errors import name_values
+from estimator.models.parameter_names import baseline_names, marker_names
 from estimator.models.specification import Structure
-from estimator.request import Analysis
+from estimator.numerics.arrays import Integers
+from estimator.request import Analysis, ModelName, is_continuous
 from estimator.trial.findings import Findings
 from estimator.trial.participants import Participants
 from estimator.trial.reading_pairs import DETECTED
-from estimator.trial.sampling_weights import WeightedSets
+from estimator.trial.sampling_weights import WeightedSet, WeightedSets
+
+
+def check_mixing(analysis: Analysis, findings: Findings) -> None:
+    if analysis.model.mixing == "multinomial" and any(map(is_continuous, analysis.covariates)):
+        detail = (
+            "Multinomial mixing needs levels, which a continuous covariate does not have. Leave "
+            "model.mixing out, or set it to bayes."
+        )
+        findings.refuse("not_applicable", detail, "/model/mixing")
 
 
 def check_subsamples(
@@ -54,13 +67,18 @@ def check_design(
     findings: Findings,
 ) -> None:
     """Each covariate value and baseline category needs readings for its coefficient."""
-    needed = {"vaccinee with a marker": sets.both}
+    needed: dict[ModelName, tuple[str, WeightedSet]] = {
+        "marker": ("vaccinee with a marker", sets.both)
+    }
     if structure.baseline_kind != "none":
-        needed = {"vaccinee with both readings": sets.both, "weighted baseline": sets.baseline}
+        needed = {
+            "marker": ("vaccinee with both readings", sets.both),
+            "baseline": ("weighted baseline", sets.baseline),
+        }
     codes, before = np.array(structure.levels, dtype=int), len(findings.faults)
     for index, factor in enumerate(structure.factors):
         value = codes[participants.points.level, index]
-        for who, members in needed.items():
+        for who, members in (needed[model] for model in needed if model in factor.models):
             absent = np.setdiff1d(np.arange(len(factor.values)), value[members.rows])
             if len(absent):
                 findings.refuse_rows(
@@ -68,7 +86,8 @@ def check_design(
                     pd.Series(value, index=rows, name=factor.name),
                     np.isin(value, absent),
                     f"has no {who} at {name_values([factor.values[i] for i in absent])}, found",
-                    "Merge that value with another, or take the column out of covariates.",
+                    "Merge that value with another, or take the column out of covariates."
+                    + structure.offer_continuous,
                 )
                 break
     if structure.baseline_kind == "categorical":
@@ -81,23 +100,31 @@ def check_design(
             )
             findings.refuse("value_not_measured", detail, "/baseline/column")
     if len(findings.faults) == before:
-        _check_rank(structure, sets, findings)
+        _check_rank(structure, participants, sets, findings)
 
 
-def _check_rank(structure: Structure, sets: WeightedSets, findings: Findings) -> None:
-    terms = structure.risk_terms
-    if len(set(terms)) < len(terms):
-        detail = (
-            "A covariate named 'baseline' clashes with the baseline's terms. Rename the column."
-        )
-        findings.refuse("term_clash", detail, "/covariates")
-    for members in (sets.both, sets.baseline):
-        design = structure.level_design[np.unique(members.points.level)]
-        if np.linalg.matrix_rank(design) < design.shape[1]:
-            names = name_values([factor.name for factor in structure.factors])
+def _check_rank(
+    structure: Structure, participants: Participants, sets: WeightedSets, findings: Findings
+) -> None:
+    for terms in (structure.risk_terms, marker_names(structure), baseline_names(structure)):
+        if clashing := [term for term, count in Counter(terms).items() if count > 1]:
+            detail = (
+                f"A covariate's term {clashing[0]!r} clashes with one of the model's own. Rename "
+                "the column."
+            )
+            return findings.refuse("term_clash", detail, "/covariates")
+    used: dict[ModelName, Integers | slice] = {
+        "marker": sets.both.rows,
+        "baseline": sets.baseline.rows,
+        "risk": slice(None),
+    }
+    for model, rows in used.items():
+        level, continuous = participants.points.level[rows], participants.continuous[rows]
+        if not structure.is_full_rank(model, level, continuous):
+            names = name_values([each.name for each in (*structure.factors, *structure.continuous)])
             detail = (
                 f"Among the measured participants, one of the covariates {names} follows from the "
                 "others (a site within its country, say). Keep only one of those in covariates."
             )
-            findings.refuse("collinear_covariates", detail, "/covariates")
-            return
+            return findings.refuse("collinear_covariates", detail, "/covariates")
+    return None

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from estimator.errors import InvalidInputError
-from estimator.models.outcomes import OUTCOMES
+from estimator.models.outcomes import outcome_of
+from estimator.models.outcomes.applicable import check_fields
 from estimator.models.specification import Structure, structure_of
 from estimator.principal.preparation import cautions, defaults, feasibility
 from estimator.principal.prepared_trial import Trial, subgroups_present
@@ -27,19 +28,23 @@ def prepare(
 ) -> Trial:
     """Raises `InvalidInputError` with every fault."""
     columns = Columns(data if isinstance(data, Table) else table_of(data), analysis)
-    read = read_cohort(columns, analysis, OUTCOMES["binary"], most_levels)
+    outcome = outcome_of(analysis.outcome, analysis.model)
+    check_fields(outcome, analysis, columns.findings)
+    feasibility.check_mixing(analysis, columns.findings)
+    read = read_cohort(columns, analysis, outcome, most_levels)
     findings, selection, cohort = columns.findings, read.selection, read.cohort()
-    assays = Assays(columns, selection.kept, analysis.marker, analysis.baseline)
+    assays = Assays(columns, selection, analysis.marker, analysis.baseline)
     markers = assays.markers(read.vaccine, read.endpoints.case if read.endpoints else None)
     baselines = assays.baselines(read.vaccine, len(read.level))
     if findings.faults or cohort is None or markers is None or baselines is None:
         raise InvalidInputError(findings.faults)
 
-    readings = baselines.readings
+    outcome, readings = outcome.settled(cohort.endpoints, findings), baselines.readings
     points = Points(read.level, markers.values, markers.state, readings.values, readings.state)
     participants = Participants(**dict(cohort), points=points)
     analysis = analysis.model_copy(
         update={
+            "model": outcome.model,
             "marker": assays.marker,
             "baseline": assays.baseline,
             "sampling": analysis.sampling.model_copy(update={"strata": read.strata}),
@@ -47,11 +52,13 @@ def prepare(
     )
     structure = structure_of(
         read.covariates, assays.marker, assays.baseline, baselines.kind, baselines.values
-    )
+    ).model_copy(update={"outcome_unit": outcome.unit})
     sample = Sample(
         rows=len(columns.rows),
         analysed=len(cohort),
         early_events=selection.early_events,
+        ended_before_marker=selection.ended_before_marker,
+        readings_unused=assays.unused,
         dropped=selection.dropped,
         design="bip_cpv" if (participants.has_marker & ~cohort.vaccine).any() else "bip",
         levels=len(structure.levels),

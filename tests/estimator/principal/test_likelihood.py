@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, special, stats
 
 from estimator import Analysis
-from estimator.models.censored_regression import swap_form
+from estimator.numerics.rescaling import swap_form
 from estimator.principal.five_steps import Steps
 from estimator.principal.preparation.prepare import prepare
 from estimator.principal.step2_marker_model import MarkerModel
