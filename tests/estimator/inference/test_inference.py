@@ -14,7 +14,7 @@ from estimator.principal.replicates import batches, perturb
 from estimator.principal.summary import summarise
 from estimator.results import Band, Curve
 from tests.support import trials
-from tests.support.plain import Plain
+from tests.support.plain import Plain, parameters_of
 
 
 def test_bands_and_the_supremum_test_by_hand():
@@ -120,21 +120,13 @@ def test_the_overall_effect_and_the_total_gain_against_direct_sums(result):
     rates = frame.groupby("arm")["case"].mean()
     assert result.overall.observed.estimate == pytest.approx(1 - rates[1] / rates[0])
 
-    plain, shares = Plain(frame), frame["stratum"].value_counts(normalize=True).sort_index()
-    alpha = np.array(list(result.baseline_model.values()))
-    gamma = np.array(list(result.marker_model.values()))
-    beta = np.array([value.estimate for value in result.coefficients.values()])
-    markers, widths = np.append(1, np.arange(1.005, 7, 0.01)), np.append(1, np.full(600, 0.01))
-    mass, cases = np.zeros(len(markers)), np.zeros((2, len(markers)))
-    for (point, marker), (level, share) in (
-        (a, b) for a in enumerate(markers) for b in enumerate(shares)
-    ):
-        s, b, joint = plain.nodes(alpha, gamma, level, marker, np.nan)
-        mass[point] += share * widths[point] * joint.sum()
-        cases[:, point] += [
-            share * widths[point] * joint @ special.ndtr(plain.risk_design(z, level, s, b) @ beta)
-            for z in (0, 1)
-        ]
+    plain = Plain(frame, trials.REQUEST, parameters_of(result))
+    markers = np.append(-np.inf, np.arange(1.005, 7, 0.01))
+    widths = np.append(1, np.full(600, 0.01))
+    sums = [plain.by_level(marker, np.nan)["marginal"] for marker in markers]
+    mass, cases = (
+        widths * np.stack(part, axis=-1).sum(axis=-2) for part in zip(*sums, strict=True)
+    )
     placebo, vaccine = cases.sum(axis=1)
     gain = np.abs(cases[0] - cases[1] - (placebo - vaccine) * mass).sum() / (
         2 * (placebo - vaccine) * (1 - placebo + vaccine)

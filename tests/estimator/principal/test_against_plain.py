@@ -13,10 +13,11 @@ from estimator.principal.point_estimate import fit_trial
 from estimator.principal.preparation.prepare import prepare
 from estimator.principal.replicates import perturb
 from tests.support import trials
-from tests.support.plain import Plain, maximum_near
+from tests.support.plain import Plain
 
 TOLERANCE = {"estimate": 1e-5, "replicate": 1e-4}
 SMALL = {"participants": 1200, "covariate_shares": [0.5, 0.5]}
+TERMS = ["intercept", "arm", "marker", "arm:marker", "baseline", "arm:baseline", "stratum[2]"]
 CASES = {
     "ordinary": ({}, {}),
     "skewed": ({}, {"link": "logit"}),
@@ -51,23 +52,19 @@ def test_every_step_agrees(case, which):
     )
     steps = Steps(prepare(frame, Analysis.model_validate(request)))
     fit = fit_trial(steps)
-    eps, law, tuned = None, steps.nuisance.law, fit.estimates
+    replicate, law, tuned = None, steps.nuisance.law, fit.estimates
     if which == "replicate":
-        eps = np.random.default_rng([7, 3]).standard_exponential(len(frame))
+        replicate = 3
         law = steps.refit_nuisance(draw_weights(7, range(3, 4), len(frame)), REPLICATE).law
         tuned = perturb(steps, fit, range(3, 4))
 
-    plain = Plain(frame, eps, model.get("link", "probit"), case != "observed", upper or np.inf)
-    alpha = maximum_near(plain.baseline_likelihood, law.baseline[:, 0])
-    gamma = maximum_near(partial(plain.marker_likelihood, alpha), law.marker[:, 0])
-    likelihood = plain.risk_likelihood(alpha, gamma)
-    beta = maximum_near(likelihood, tuned.coefficients[:, 0])
-    risks = plain.marginal_risks(alpha, gamma, beta, steps.trial.grid)
+    start = dict(zip(TERMS, tuned.coefficients[:, 0], strict=True))
+    plain = Plain(frame, request, start, replicate, nodes=64)
 
     agrees = partial(np.testing.assert_allclose, rtol=TOLERANCE[which], atol=TOLERANCE[which])
-    agrees(law.baseline[:, 0], alpha)
-    agrees(law.marker[:, 0], gamma)
-    agrees(tuned.coefficients[:, 0], beta)
-    agrees(tuned.curves[0, :, :, 0], np.log(risks))
+    agrees(law.baseline[:, 0], list(plain.readings.baseline_model.values()))
+    agrees(law.marker[:, 0], list(plain.readings.marker_model.values()))
+    agrees(tuned.coefficients[:, 0], [plain.risk_model.coefficients[term] for term in TERMS])
+    agrees(tuned.curves[0, :, :, 0], np.log(plain.curves()["marginal"]))
     if which == "estimate":
-        assert fit.log_likelihood == pytest.approx(likelihood(beta), abs=1e-5)
+        assert fit.log_likelihood == pytest.approx(plain.risk_model.log_likelihood, abs=1e-5)
