@@ -53,7 +53,7 @@ class Surface:
         """(arm, grid, level) at each baseline, for a batch of one."""
         profiles = self._population.at(TABLE_ORDER)
         seen, tables = profiles.view(fitted), []
-        levels = [profiles.level == level for level in np.unique(profiles.level)]
+        levels = [seen.level == level for level in np.unique(seen.level)]
         for risks in (at(seen)[MARGINAL] for at in self._slices(profiles)):
             mixed = [
                 ProfileRisks(risks.risk[:, :, own], risks.log_density[:, own]).by_bayes(

@@ -1,6 +1,5 @@
 """The covariates over which the curves are averaged."""
 
-import math
 from functools import cache
 
 import numpy as np
@@ -44,4 +43,4 @@ class Population:
         if self._axes is None:
             return len(self.everyone)
         levels = len(self.everyone.reference.structure.levels)
-        return min(len(self.everyone), levels * math.prod(self._axes.counts(order)))
+        return min(len(self.everyone), levels * self._axes.cost(order))

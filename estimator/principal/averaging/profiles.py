@@ -43,9 +43,13 @@ class Seen:
 
     law: JointLaw
     coefficients: Floats
-    shares: Floats
     continuous: Floats
     """(profile, covariate, batch)."""
+    level: Integers
+    shares: Floats
+    """With `level`, of the groups into which `gather` takes the profiles."""
+    gather: Callable[[Floats, Floats], tuple[Floats, Floats]] = lambda *unchanged: unchanged
+    """Risks (arm, point, profile, batch) and log densities → the same for each group."""
 
 
 class Profiles:
@@ -65,4 +69,5 @@ class Profiles:
 
     def view(self, fitted: FittedModels) -> Seen:
         law = fitted.law.at(self.reference.design)
-        return Seen(law, fitted.coefficients, fitted.shares, self.continuous[:, :, None])
+        continuous = self.continuous[:, :, None]
+        return Seen(law, fitted.coefficients, continuous, self.level, fitted.shares)

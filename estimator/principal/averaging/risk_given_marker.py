@@ -15,7 +15,7 @@ from estimator.trial.reading_pairs import MISSING, Points
 
 @dataclass(frozen=True)
 class ProfileRisks:
-    """The risk and the density at each marker and profile."""
+    """The risk and the density at each marker and profile, or group of profiles."""
 
     risk: Floats
     """(arm, marker, profile, batch)."""
@@ -59,9 +59,10 @@ class RiskGivenMarker:
 
         shape = (-1, len(self._profiles), len(subgroups), batch)
         risk, log_density = risk.reshape(2, *shape), log_density.reshape(shape)
-        overall = log_sum(log_density, axis=2)
-        marginal = (risk * np.exp(log_density - overall[:, :, None])).sum(axis=3)
-        return {MARGINAL: ProfileRisks(marginal, overall)} | {
-            name: ProfileRisks(risk[:, :, :, index], log_density[:, :, index])
+        parts = {
+            name: ProfileRisks(*fitted.gather(risk[:, :, :, index], log_density[:, :, index]))
             for index, name in enumerate(subgroups)
         }
+        overall = log_sum(np.stack([part.log_density for part in parts.values()]), axis=0)
+        marginal = sum(part.risk * np.exp(part.log_density - overall) for part in parts.values())
+        return {MARGINAL: ProfileRisks(np.asarray(marginal), overall)} | parts

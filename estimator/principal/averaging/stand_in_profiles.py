@@ -1,11 +1,15 @@
 """A few profiles that stand for everyone's continuous covariates, however many those are.
 
 The covariates matter only through a few linear predictors: the marker's mean, the baseline's, and
-η. Each fit's predictors span a subspace of its own. The stand-ins are a tensor of nodes in that
-subspace, and everyone's share is spread over them by polynomial interpolation.
+η. Each fit's predictors span a subspace of its own. Log risks and log densities are nearly
+quadratic there, so a coarse tensor of stand-ins gives them at a fine one. The densities themselves
+are sharp, and need the fine one: everyone's share is spread over it by polynomial interpolation.
 """
 
+from functools import partial
+
 import numpy as np
+from numpy.polynomial import chebyshev
 from scipy import special
 
 from estimator.models.joint_law import JointLaw
@@ -14,16 +18,19 @@ from estimator.numerics.arrays import Floats
 from estimator.numerics.collapse import tensor_nodes, tensor_shares
 from estimator.numerics.gauss import SampleRule, lagrange
 from estimator.principal.averaging.profiles import FittedModels, Profiles, Seen
+from estimator.principal.averaging.quadrature import TILE_VALUES
 
 NORMAL_SAMPLE = special.ndtri((np.arange(200) + 0.5) / 200)
 """Joins each axis' own values, which may be too few to place its nodes by."""
+FINE_PER_COARSE = 12
+"""How many fine nodes take the time of one stand-in."""
 
 
 class Axes:
     """Orthonormal directions in the space of the whitened covariates."""
 
     def __init__(self, model: RiskModel, everyone: Profiles) -> None:
-        self._model, self.everyone = model, everyone
+        self._model, self.everyone, self.carried = model, everyone, model.outcome.measure.carried
         self._centre, sd = everyone.continuous.mean(axis=0), everyone.continuous.std(axis=0)
         standard = (everyone.continuous - self._centre) / sd
         variances, rotation = np.linalg.eigh(standard.T @ standard / len(standard))
@@ -37,9 +44,14 @@ class Axes:
             for values in [np.append(along, NORMAL_SAMPLE)]
         ]
 
-    def counts(self, order: int) -> list[int]:
-        """The density of the marker is the sharp factor, and the first axis is its mean."""
-        return [order + 1] + [order // 3 + 2] * (len(self.rules) - 1)
+    def counts(self, order: int) -> tuple[int, int]:
+        """The nodes along each axis of the coarse tensor, and of the fine one."""
+        return order // 2 + 2, order + 3
+
+    def cost(self, order: int) -> int:
+        """As of so many profiles, for each level."""
+        coarse, fine = (count ** len(self.rules) for count in self.counts(order))
+        return int(coarse + fine // FINE_PER_COARSE)
 
     def of(self, fitted: FittedModels) -> Floats:
         """(batch, covariate, axis), each axis pointing the way that the estimate's does."""
@@ -64,18 +76,24 @@ class Axes:
 
 
 class StandIns(Profiles):
-    """The same tensor of nodes at each level."""
+    """The same tensor of nodes at each level. Each level is gathered into one group."""
 
     def __init__(self, axes: Axes, order: int) -> None:
         self._axes, reference = axes, axes.everyone.reference
-        levels = np.arange(len(reference.structure.levels))
-        self._nodes = list(map(SampleRule.nodes, axes.rules, axes.counts(order)))
-        tensor = tensor_nodes(self._nodes)
-        self._coordinates = np.tile(tensor, (len(levels), 1))
-        self._ends = np.searchsorted(axes.everyone.level, levels, side="right")
+        self._levels, (few, many) = np.arange(len(reference.structure.levels)), axes.counts(order)
+        self._fine = [rule.nodes(many) for rule in axes.rules]
+        spaced = (chebyshev.chebpts1(few) + 1) / 2
+        coarse = [nodes[0] + np.ptp(nodes) * spaced for nodes in self._fine]
+        self._first, *others = map(lagrange, coarse, self._fine)
+        self._others: Floats = np.ones((1, 1))
+        for along in others:
+            self._others = np.kron(self._others, along)
+        tensor = tensor_nodes(coarse)
+        self._coordinates = np.tile(tensor, (len(self._levels), 1))
+        self._ends = np.searchsorted(axes.everyone.level, self._levels, side="right")
         super().__init__(
             reference,
-            np.repeat(levels, len(tensor)),
+            np.repeat(self._levels, len(tensor)),
             axes.covariates(self._coordinates, axes.reference),
         )
 
@@ -84,11 +102,37 @@ class StandIns(Profiles):
         continuous = self._axes.covariates(self._coordinates, directions).transpose(1, 2, 0)
         design = np.repeat(self.reference.design[:, :, None], len(directions), axis=2)
         design[:, -continuous.shape[1] :] = continuous
-        shares = np.column_stack(list(map(self._spread, directions, fitted.shares.T)))
-        return Seen(fitted.law.at(design), fitted.coefficients, shares, continuous)
+        shares = np.stack(list(map(self._spread, directions, fitted.shares.T)))
+        totals = shares.sum(axis=2)
+        gather = partial(self._gather, shares / totals[:, :, None])
+        return Seen(
+            fitted.law.at(design), fitted.coefficients, continuous, self._levels, totals.T, gather
+        )
 
     def _spread(self, directions: Floats, shares: Floats) -> Floats:
-        first, *others = map(lagrange, self._nodes, directions.T @ self._axes.whitened.T)
+        """(level, fine node)."""
+        first, *others = map(lagrange, self._fine, directions.T @ self._axes.whitened.T)
         rest = tensor_shares([shares[None], *others])
         runs = map(slice, [0, *self._ends], self._ends)
-        return np.concatenate([(first[:, run] @ rest[:, run].T).ravel() for run in runs])
+        return np.stack([(first[:, run] @ rest[:, run].T).ravel() for run in runs])
+
+    def _gather(self, shares: Floats, risk: Floats, log_density: Floats) -> tuple[Floats, Floats]:
+        """`shares` is (batch, level, fine node)."""
+        carried, (batch, levels, nodes) = self._axes.carried, shares.shape
+        smooth = np.concatenate([carried.work(risk), log_density[None]])
+        smooth = np.moveaxis(smooth, 3, 1).reshape(3, batch, len(log_density), levels, -1)
+        peak = smooth[2].max(axis=3)
+        smooth[2] -= peak[..., None]
+        sums, step = np.empty(smooth.shape[:-1]), 1 + TILE_VALUES // (3 * peak[0].size * nodes)
+        for members in (slice(first, first + step) for first in range(0, batch, step)):
+            *risks, mass = (self._refined(each[members]) for each in smooth)
+            mass = np.exp(mass, out=mass)
+            mass *= shares[members, None]
+            sums[:2, members] = [np.vecdot(carried.report(arm), mass) for arm in risks]
+            sums[2, members] = mass.sum(axis=3)
+        return np.moveaxis(sums[:2] / sums[2], 1, 3), np.moveaxis(np.log(sums[2]) + peak, 0, 2)
+
+    def _refined(self, coarse: Floats) -> Floats:
+        partly = self._first.T @ coarse.reshape(-1, len(self._first), len(self._others))
+        fine = partly.reshape(-1, len(self._others)) @ self._others
+        return fine.reshape(*coarse.shape[:-1], -1)
