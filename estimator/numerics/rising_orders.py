@@ -9,6 +9,8 @@ from estimator.numerics.arrays import Flags, Floats, Integers
 
 ORDERS = (4, 6, 9, 13, 19, 28, 42, 63)
 WIDE_BATCH_ORDER = 9
+FEWEST_WITNESSES = 3
+MEMBERS_PER_WITNESS = 12
 
 Solver = Callable[[int, Floats, Integers], tuple[Floats, Flags]]
 """(order, start, members of the batch) → their solutions, and which of them converged."""
@@ -24,10 +26,12 @@ class Accuracy:
     last_order: int = ORDERS[-1]
     patience: int = 3
     """At how many orders a member may fail to converge before it is given up."""
+    witnessed: float = 0.0
+    """If the furthest few of a batch agree so nearly, the rest are spared the higher order."""
 
 
 ESTIMATE = Accuracy(agreement=1e-5, newton=1e-6, first_order=6)
-REPLICATE = Accuracy(agreement=3e-4, newton=1e-3)
+REPLICATE = Accuracy(agreement=3e-4, newton=1e-3, witnessed=3e-5)
 GOOD_ENOUGH = 1e-3
 """The disagreement that is tolerated between the two highest orders."""
 
@@ -50,16 +54,27 @@ def refine(solve: Solver, start: Floats, distance: Distance, accuracy: Accuracy)
     solution, gap = start.copy(), np.full(count, np.inf)
     solved, failures = np.zeros(count, dtype=bool), np.zeros(count, dtype=int)
     reached, active = np.zeros(count, dtype=int), np.arange(count)
-    for order in (o for o in ORDERS if accuracy.first_order <= o <= accuracy.last_order):
+
+    def climb(order: int, climbing: Integers) -> None:
         # Nodes grow with the square of the order; narrower batches keep the memory level.
         width = max(1, count * WIDE_BATCH_ORDER**2 // order**2)
-        for members in np.split(active, range(width, len(active), width)):
+        for members in np.split(climbing, range(width, len(climbing), width)):
             before = np.where(solved[members], solution[..., members], start[..., members])
             after, converged = solve(order, before, members)
             moved = np.nan_to_num(distance(before, after), nan=np.inf, posinf=np.inf)
             gap[members] = np.where(solved[members] & converged, moved, np.inf)
             solution[..., members], solved[members] = after, converged
             failures[members] += ~converged
+
+    for order in (o for o in ORDERS if accuracy.first_order <= o <= accuracy.last_order):
+        rest: Integers = active
+        if accuracy.witnessed and len(active) > 3 * FEWEST_WITNESSES and solved[active].all():
+            witnesses, rest = _furthest(active, solution[..., active], distance)
+            climb(order, witnesses)
+            if gap[witnesses].max() < accuracy.witnessed:
+                gap[rest], reached[witnesses] = gap[witnesses].max(), order
+                break
+        climb(order, rest)
         reached[active] = order
         active = active[
             (gap[active] >= accuracy.agreement) & (failures[active] < accuracy.patience)
@@ -67,6 +82,15 @@ def refine(solve: Solver, start: Floats, distance: Distance, accuracy: Accuracy)
         if not len(active):
             break
     return Refined(solution, gap, reached)
+
+
+def _furthest(
+    members: Integers, solutions: Floats, distance: Distance
+) -> tuple[Integers, Integers]:
+    """The few whose solutions lie furthest from the mean, and the rest."""
+    ranked = members[np.argsort(-distance(solutions.mean(axis=-1, keepdims=True), solutions))]
+    few = max(FEWEST_WITNESSES, len(members) // MEMBERS_PER_WITNESS)
+    return np.sort(ranked[:few]), np.sort(ranked[few:])
 
 
 def largest_difference(first: Floats, second: Floats) -> Floats:
