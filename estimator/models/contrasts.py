@@ -12,11 +12,16 @@ from estimator.request import ContrastName
 @dataclass(frozen=True)
 class Contrast:
     title: str
+    """With places for the measure's `Names`."""
     definition: str
+    """With a place for what an arm's curve shows."""
     no_effect: float
     bounds: tuple[float, float]
     of_log_ratio: Scale | None
     """How the contrast follows from log(risk_vaccine / risk_placebo), if it does."""
+
+    def name(self, measure: Measure) -> str:
+        return self.title.format_map(vars(measure.names))
 
     def value(self, carried: Floats, measure: Measure) -> Floats:
         """The contrast of risks as `measure` carries them; the first axis is (placebo, vaccine)."""
@@ -34,27 +39,27 @@ class Contrast:
 
 CONTRASTS: dict[ContrastName, Contrast] = {
     "ve": Contrast(
-        "Vaccine efficacy",
-        "one minus the ratio of the vaccine to the placebo risk",
+        "vaccine efficacy",
+        "one minus the ratio of the vaccine to the placebo {quantity}",
         0.0,
         (-np.inf, 1.0),
         Scale(lambda ratio: -np.expm1(ratio), lambda ve: np.log1p(-ve)),
     ),
     "risk_ratio": Contrast(
-        "Risk ratio",
-        "the ratio of the vaccine to the placebo risk",
+        "{noun} ratio",
+        "the ratio of the vaccine to the placebo {quantity}",
         1.0,
         (0.0, np.inf),
         Scale(np.exp, np.log),
     ),
     "log_risk_ratio": Contrast(
-        "Log risk ratio",
-        "the log of the ratio of the vaccine to the placebo risk",
+        "log {noun} ratio",
+        "the log of the ratio of the vaccine to the placebo {quantity}",
         0.0,
         (-np.inf, np.inf),
         IDENTITY,
     ),
     "risk_difference": Contrast(
-        "Risk difference", "the vaccine risk minus the placebo risk", 0.0, (-1.0, 1.0), None
+        "{difference}", "the vaccine minus the placebo {quantity}", 0.0, (-1.0, 1.0), None
     ),
 }

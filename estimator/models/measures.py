@@ -27,11 +27,20 @@ PROBIT = Scale(special.ndtr, lambda risk: special.ndtri(np.minimum(risk, 1 - 1e-
 
 
 @dataclass(frozen=True)
+class Names:
+    noun: str
+    difference: str
+    case: str | None
+    """What a case did; None if nobody is one."""
+
+
+@dataclass(frozen=True)
 class Measure:
     carried: Scale
     """The scale on which it is stored, and on which its accuracy is judged."""
     banded: Scale
     """The working scale of its band, unless the identity is asked for."""
+    names: Names
 
     @property
     def is_probability(self) -> bool:
@@ -50,9 +59,10 @@ class Measure:
         return used.work(self.carried.report(carried)), used
 
 
-RISK = Measure(LOGARITHM, PROBIT)
-RATE = Measure(LOGARITHM, LOGARITHM)
+RISK = Measure(LOGARITHM, PROBIT, Names("risk", "risk difference", "became cases"))
+RATE = Measure(LOGARITHM, LOGARITHM, Names("rate", "rate difference", "had a count above 0"))
 
 
 def mean_measure(unit: float) -> Measure:
-    return Measure(Scale(lambda carried: carried * unit, lambda mean: mean / unit), IDENTITY)
+    in_units = Scale(lambda carried: carried * unit, lambda mean: mean / unit)
+    return Measure(in_units, IDENTITY, Names("mean", "difference in means", None))

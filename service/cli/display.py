@@ -10,9 +10,13 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
+from estimator.results import OutcomeCheck, Sample
 from vecurve import Job
+from vecurve.documents import AnalysisRequest
+from vecurve.reporting import caveats
 from vecurve.reporting.printable import printable
-from vecurve.reporting.wording import CONTRAST_NAMES, amount, effect, percent, rounded_p, spread_out
+from vecurve.reporting.terms import Terms
+from vecurve.reporting.wording import amount, capital, effect, percent, rounded_p, spread_out
 
 Json = dict[str, Any]
 
@@ -35,6 +39,11 @@ def _table(title: str, headings: list[str], rows: Iterable[list[str]]) -> None:
         table.add_row(*map(printable, row))
     _console().print(f"\n{printable(title)}", style="bold")
     _console().print(table)
+
+
+def _say(sentences: list[str]) -> None:
+    if sentences:
+        _console().print(printable(" ".join(sentences)))
 
 
 @contextmanager
@@ -79,19 +88,22 @@ def show_jobs(jobs: list[Job]) -> None:
 
 def show_check(checked: Json) -> None:
     _show_warnings(checked)
-    sample = checked["sample"]
+    sample, request = checked["sample"], AnalysisRequest.model_validate(checked["request"])
+    terms = Terms.of(request)
     patterns = ["both", "marker_only", "baseline_only", "neither"]
     _table(
         f"{sample['analysed']:,} of {sample['rows']:,} rows would be analysed",
         ["group", *(pattern.replace("_", " ") for pattern in patterns)],
         (
             [
-                f"{group['arm']} {'cases' if group['event'] else 'non-cases'}",
+                terms.group(group["arm"], group["event"]),
                 *(f"{group[p]:,}" for p in patterns),
             ]
             for group in sample["patterns"]
+            if terms.has_cases or not group["event"]
         ),
     )
+    _say(caveats.left_out(Sample.model_validate(sample)))
     counted = ["measured", "below", "above"]
     rows = (
         [role, amount(c["limit"]), *(f"{c[n]:,}" for n in counted)]
@@ -116,23 +128,24 @@ def _show_warnings(result: Json) -> None:
 
 
 def _show_analysis(result: Json) -> None:
-    request, markers = result["provenance"]["request"], result["grid"]["marker"]
-    contrast, level = request["contrast"], f"{request['inference']['level'] * 100:g}%"
+    request = AnalysisRequest.model_validate(result["provenance"]["request"])
+    terms, markers = Terms.of(request), result["grid"]["marker"]
+    level = f"{request.inference.level * 100:g}%"
 
     def cell(curve: Json, index: int) -> str:
-        estimate, band = effect(curve["estimate"][index], contrast), curve["simultaneous"]
+        estimate, band = terms.effect(curve["estimate"][index]), curve["simultaneous"]
         if band is None:
             return estimate
         return (
-            f"{estimate} ({effect(band['lower'][index], contrast)}, "
-            f"{effect(band['upper'][index], contrast)})"
+            f"{estimate} ({terms.effect(band['lower'][index])}, "
+            f"{terms.effect(band['upper'][index])})"
         )
 
     curves = result["curves"]
     _table(
-        CONTRAST_NAMES[contrast]
+        capital(terms.full_name)
         + (f" ({level} simultaneous band)" if curves["marginal"]["simultaneous"] else ""),
-        [request["marker"]["column"], *curves],
+        [request.marker.column, *curves],
         (
             [amount(markers[i]), *(cell(curve, i) for curve in curves.values())]
             for i in spread_out(markers, SHOWN_POINTS)
@@ -142,18 +155,23 @@ def _show_analysis(result: Json) -> None:
     interval = (
         ""
         if overall["lower"] is None
-        else f" ({effect(overall['lower'], contrast)}, {effect(overall['upper'], contrast)})"
+        else f" ({terms.effect(overall['lower'])}, {terms.effect(overall['upper'])})"
     )
     print(
-        f"\nOverall: {effect(overall['estimate'], contrast)}{interval} in "
+        f"\nOverall: {terms.effect(overall['estimate'])}{interval} in "
         f"{result['sample']['analysed']:,} participants."
     )
+    vaccine, placebo = (terms.in_arm(overall[arm]) for arm in ("risk_vaccine", "risk_placebo"))
+    _say([f"Observed {terms.quantity}: {vaccine} under vaccine, {placebo} under placebo."])
     for name, question in (
         ("flat", "the marginal curve is flat"),
         ("serostatus", "the two subgroups' curves coincide"),
     ):
         if test := result["tests"].get(name):
             print(f"Test that {question}: p = {rounded_p(test['p_value'])}.")
+    _say(caveats.left_out(Sample.model_validate(result["sample"])))
+    _say(caveats.exclusions(request))
+    _say(caveats.spread(OutcomeCheck.model_validate(result["diagnostics"].get("outcome", {}))))
 
 
 def _show_simulation(result: Json) -> None:

@@ -4,6 +4,7 @@ import io
 import warnings
 from collections.abc import Callable
 from functools import partial
+from operator import attrgetter
 from typing import Literal
 
 from matplotlib.figure import Figure
@@ -25,7 +26,7 @@ def available(result: Finished) -> dict[FigureName, Callable[[], Figure]]:
     return {
         name: partial(drawing.draw, result)
         for name, drawing in kind_of(result).figures.items()
-        if drawing.needs is None or getattr(result, drawing.needs)
+        if drawing.needs is None or attrgetter(drawing.needs)(result)
     }
 
 

@@ -4,7 +4,9 @@ import numpy as np
 
 from estimator.results import Scalar, SubgroupCurves
 from vecurve.documents import AnalysisResult, SimulationResult
-from vecurve.reporting.wording import CONTRAST_NAMES, HEADLINES, amount, effect, percent, rounded_p
+from vecurve.reporting import caveats
+from vecurve.reporting.terms import terms_of
+from vecurve.reporting.wording import HEADLINES, OF_THE_OBSERVED, amount, percent, rounded_p
 
 
 def compared(result: AnalysisResult) -> tuple[str, str]:
@@ -14,19 +16,17 @@ def compared(result: AnalysisResult) -> tuple[str, str]:
 
 
 def analysis_findings(result: AnalysisResult) -> list[str]:
-    request, sample = result.provenance.request, result.sample
-    name = CONTRAST_NAMES[request.contrast].lower()
-    cases = {p.arm: p.total for p in sample.patterns if p.event}
-    sentences = [
-        f"Among {sample.analysed:,} participants, {cases['vaccine']:,} vaccinees and "
-        f"{cases['placebo']:,} placebo recipients became cases. The overall {name} is "
-        f"{_with_interval(result, result.overall.observed)}."
-    ]
-    if any(notice.code in HEADLINES for notice in result.warnings):
+    request, name = result.provenance.request, terms_of(result).name
+    sentences = [" ".join([*_overall(result), *caveats.left_out(result.sample)])]
+    codes = {notice.code for notice in result.warnings}
+    if codes & OF_THE_OBSERVED:
+        sentences.append("Those figures, and everything below, are subject to the warnings above.")
+    elif codes & HEADLINES.keys():
         sentences.append(
-            "That figure needs no model. Everything below does, and is subject to the warnings "
-            "above."
+            "The overall figures need no model. Everything below does, and is subject to the "
+            "warnings above."
         )
+    sentences += caveats.exclusions(request)
     sentences += [
         _curve_in_words(result, subgroup, curve) for subgroup, curve in result.curves.items()
     ]
@@ -34,18 +34,41 @@ def analysis_findings(result: AnalysisResult) -> list[str]:
         sentences.append(
             _verdict(result, test.p_value, f"the {name} varies with {request.marker.column}")
         )
-    if any(notice.code == "difference_assumed" for notice in result.warnings):
+    if "difference_assumed" in codes:
         sentences.append("Whether the subgroups' curves differ was assumed here, not estimated.")
     elif test := result.tests.get("serostatus"):
         first, second = compared(result)
         sentences.append(_verdict(result, test.p_value, f"the {first} and {second} curves differ"))
-    return sentences
+    return sentences + caveats.spread(result.diagnostics.outcome)
+
+
+def _overall(result: AnalysisResult) -> list[str]:
+    terms, sample, observed = terms_of(result), result.sample, result.overall.observed
+    if terms.has_cases:
+        cases = {p.arm: p.total for p in sample.patterns if p.event}
+        opening = (
+            f"Among {sample.analysed:,} participants, {cases['vaccine']:,} vaccinees and "
+            f"{cases['placebo']:,} placebo recipients {terms.outcome.measure.names.case}"
+            f"{' over all follow-up' if terms.time_unit else ''}."
+        )
+    else:
+        opening = (
+            f"Column {terms.outcome.asked.column} was analysed in {sample.analysed:,} "
+            "participants. The analysis does not know whether higher or lower values are better."
+        )
+    return [
+        opening,
+        f"The observed {terms.quantity} is {terms.in_arm(observed.risk_vaccine)} under vaccine "
+        f"and {terms.in_arm(observed.risk_placebo)} under placebo.",
+        f"The overall {terms.full_name} is {_with_interval(result, observed)}.",
+        *([f"Time is in {terms.time_unit}."] if terms.time_unit else []),
+    ]
 
 
 def _with_interval(result: AnalysisResult, value: Scalar) -> str:
     request = result.provenance.request
-    estimate, lower, upper = (
-        effect(each, request.contrast) for each in (value.estimate, value.lower, value.upper)
+    estimate, lower, upper = map(
+        terms_of(result).effect, (value.estimate, value.lower, value.upper)
     )
     return (
         estimate
@@ -55,8 +78,7 @@ def _with_interval(result: AnalysisResult, value: Scalar) -> str:
 
 
 def _curve_in_words(result: AnalysisResult, subgroup: str, curve: SubgroupCurves) -> str:
-    request = result.provenance.request
-    summary = curve.summary
+    terms, summary = terms_of(result), curve.summary
     markers = np.array(result.grid.marker)
     who = "Over all participants" if subgroup == "marginal" else f"In the {subgroup} subgroup"
     low, high = summary.support or (np.inf, -np.inf)
@@ -67,12 +89,13 @@ def _curve_in_words(result: AnalysisResult, subgroup: str, curve: SubgroupCurves
             "extrapolation."
         )
     ends = [
-        f"{effect(curve.estimate[i], request.contrast)} at {amount(markers[i])}"
+        f"{terms.effect(curve.estimate[i])} at {amount(markers[i])}"
         for i in dict.fromkeys((inside[0], inside[-1]))
     ]
+    name = terms.full_name if subgroup == "marginal" else terms.name
     text = (
         f"{who}, 95% of the vaccinees' markers lie between {amount(low)} and {amount(high)}. "
-        f"Within that range the estimated {CONTRAST_NAMES[request.contrast].lower()} is "
+        f"Within that range the estimated {name} is "
         f"{' and '.join(ends)}."
     )
     if summary.band_excludes_no_effect is not None:

@@ -22,6 +22,8 @@ _TEMPLATES.filters.update(
     amount=wording.amount,
     percent=wording.percent,
     effect=wording.effect,
+    capital=wording.capital,
+    marker_group=wording.marker_group,
     p=wording.rounded_p,
     subgroup=title,
 )
@@ -31,8 +33,9 @@ def report(result: Finished) -> bytes:
     kind, request = kind_of(result), result.provenance.request
     # As images, so that nothing in a figure can act as part of the page.
     images = [
-        (kind.figures[name].caption, base64.b64encode(figures.render(result, name, "svg")).decode())
+        (caption, base64.b64encode(figures.render(result, name, "svg")).decode())
         for name in figures.available(result)
+        if (caption := kind.figures[name].caption_for(result))
     ]
     context: dict[str, Any] = {
         "result": result,

@@ -8,13 +8,22 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from vecurve.documents import AnalysisResult, Finished, SimulationResult
-from vecurve.reporting import findings
-from vecurve.reporting.drawing import checks, curves, studies
+from vecurve.reporting import caveats, findings
+from vecurve.reporting.drawing import checks, curves, outcomes, studies
 from vecurve.reporting.methods import methods
+from vecurve.reporting.terms import terms_of
 from vecurve.reporting.wording import CONTRAST_NAMES, spread_out
 
 FigureName = Literal[
-    "curves", "difference", "risks", "surface", "diagnostics", "sensitivity", "coverage"
+    "curves",
+    "difference",
+    "risks",
+    "surface",
+    "diagnostics",
+    "sensitivity",
+    "coverage",
+    "incidence",
+    "by_marker",
 ]
 Shown = TypeVar("Shown", bound=Finished)
 
@@ -24,9 +33,13 @@ TABULATED_POINTS = 11
 @dataclass(frozen=True)
 class Drawing(Generic[Shown]):
     draw: Callable[[Shown], Figure]
-    caption: str
+    caption: str | Callable[[Shown], str] | None
+    """None keeps it out of the report, where another figure includes it."""
     needs: str | None = None
     """The field of the result without which there is no such figure."""
+
+    def caption_for(self, result: Shown) -> str | None:
+        return self.caption(result) if callable(self.caption) else self.caption
 
 
 @dataclass(frozen=True)
@@ -48,6 +61,21 @@ def _along_the_marker(result: AnalysisResult | SimulationResult) -> dict[str, An
     }
 
 
+def _analysis_values(result: AnalysisResult) -> dict[str, Any]:
+    return _along_the_marker(result) | {
+        "terms": terms_of(result),
+        "methods": methods(result),
+        "left_out": caveats.left_out(result.sample),
+    }
+
+
+def _curves_table(result: AnalysisResult) -> pd.DataFrame:
+    """`risk_vaccine` may hold a rate or a mean, so each row says what it is."""
+    frame, terms = result.to_frame(), terms_of(result)
+    is_contrast = frame["quantity"] == "contrast"
+    return frame.assign(measure=is_contrast.map({True: terms.full_name, False: terms.quantity}))
+
+
 KINDS: dict[type[Finished], Kind[Any]] = {
     AnalysisResult: Kind[AnalysisResult](
         figures={
@@ -61,7 +89,12 @@ KINDS: dict[type[Finished], Kind[Any]] = {
                 "The difference between the two subgroups' curves.",
                 needs="difference",
             ),
-            "risks": Drawing(curves.risks, "Each arm's risk along the marker under vaccine."),
+            "risks": Drawing(
+                curves.risks,
+                lambda result: (
+                    f"Each arm's {terms_of(result).quantity}, along the marker under vaccine."
+                ),
+            ),
             "surface": Drawing(curves.surface, "The contrast at given baselines.", needs="surface"),
             "sensitivity": Drawing(
                 curves.sensitivity,
@@ -69,15 +102,18 @@ KINDS: dict[type[Finished], Kind[Any]] = {
                 "log-likelihood; a loss under 1.9 is within a 95% interval.",
                 needs="sensitivity",
             ),
-            "diagnostics": Drawing(
-                checks.diagnostics,
-                "Checks on the fit. Placebo cases have no marker under vaccine, so only their "
-                "total is observed.",
+            "incidence": Drawing(
+                outcomes.incidence,
+                "Each arm's fitted risk against Kaplan–Meier's, with Greenwood's intervals, up to "
+                "the horizon.",
+                needs="diagnostics.outcome.incidence",
             ),
+            "diagnostics": Drawing(checks.diagnostics, checks.caption),
+            "by_marker": Drawing(outcomes.by_marker, None, needs="diagnostics.by_marker"),
         },
-        tables={"curves": AnalysisResult.to_frame},
+        tables={"curves": _curves_table},
         page="analysis.html",
-        page_values=lambda result: _along_the_marker(result) | {"methods": methods(result)},
+        page_values=_analysis_values,
         findings=findings.analysis_findings,
     ),
     SimulationResult: Kind[SimulationResult](

@@ -1,17 +1,18 @@
 """A methods paragraph that says what was done for this very result."""
 
-from estimator.models import CONTRASTS, LINKS
-from estimator.request import Assay, column_of
+from estimator.request import Analysis, Assay, ModelName, column_of, is_continuous, spelt_out
 from vecurve.documents import AnalysisResult
+from vecurve.reporting import caveats
+from vecurve.reporting.terms import terms_of
 from vecurve.reporting.wording import amount
 
 
 def methods(result: AnalysisResult) -> str:
-    parts = (_data, _models, _curves, _inference)
+    parts = (_data, _reading_models, _outcome_model, _curves, _inference)
     opening = (
-        "Risk under vaccine and under placebo was estimated as a function of the marker under "
-        "vaccine by the estimated-likelihood method of Zhuang, Huang and Gilbert, using vecurve "
-        f"{result.provenance.version}."
+        f"The {terms_of(result).noun} under vaccine and under placebo was estimated as a function "
+        "of the marker under vaccine by the estimated-likelihood method of Zhuang, Huang and "
+        f"Gilbert, using vecurve {result.provenance.version}."
     )
     return " ".join([opening, *(sentence for part in parts for sentence in part(result))])
 
@@ -44,70 +45,90 @@ def _data(result: AnalysisResult) -> list[str]:
             f"For {sample.baselines_filled:,} placebo recipients, the later reading stood in for "
             "a missing baseline."
         )
+    terms = terms_of(result)
     if sample.design == "bip_cpv":
+        whose = "non-cases" if terms.has_cases else "recipients"
         sentences.append(
-            "Readings after closeout vaccination stood in for the marker of placebo non-cases."
+            f"Readings after closeout vaccination stood in for the marker of placebo {whose}."
         )
-    if sample.early_events:
-        sentences.append(
-            f"{sample.early_events:,} participants with an event before the marker visit were "
-            "left out."
-        )
-    if sample.dropped:
-        sentences.append(
-            f"{sample.dropped:,} rows with a missing arm, outcome or covariate were left out."
-        )
-    return sentences
+    if terms.time_unit:
+        sentences.append(f"Time was in {terms.time_unit}.")
+    if terms.after_visit:
+        sentences.append(f"The horizon and the hazard count the time{terms.after_visit}.")
+    return sentences + caveats.left_out(sample)
 
 
-def _models(result: AnalysisResult) -> list[str]:
-    request, sentences = result.provenance.request, []
-    covariates = ", ".join(map(column_of, request.covariates))
-    strata = ", ".join(["arm", "outcome", *map(column_of, request.sampling.strata or [])])
-    given = "the covariates" if covariates else "a constant"
+def _covariates(request: Analysis, model: ModelName) -> list[str]:
+    return [each.column for each in map(spelt_out, request.covariates) if model in each.models]
+
+
+def _reading_models(result: AnalysisResult) -> list[str]:
+    request, sentences, predictors = result.provenance.request, [], []
+    if linear := [column_of(each) for each in request.covariates if is_continuous(each)]:
+        sentences.append(
+            f"Each continuous covariate ({', '.join(linear)}) was one linear term, per unit of "
+            "the file and not centred."
+        )
     if result.baseline_model is not None:
         law = "a multinomial logit" if result.baseline_values else "a censored normal regression"
         weighted = "with" if request.sampling.weight_baseline else "without"
+        given = ", ".join(_covariates(request, "baseline")) or "a constant"
         sentences.append(
             f"The baseline was modelled by {law} on {given}, {weighted} sampling weights."
         )
-        which = (
-            "uncensored"
-            if request.model.marker_model == "latent" and not result.baseline_values
-            else "recorded"
-        )
-        given = f"the {which} baseline" + (" and the covariates" if covariates else "")
+        latent = request.model.marker_model == "latent" and not result.baseline_values
+        predictors.append(f"the {'uncensored' if latent else 'recorded'} baseline")
+    given = ", ".join(predictors + _covariates(request, "marker")) or "a constant"
+    cells = ["arm", "case status"] if terms_of(result).has_cases else ["arm"]
+    cells += map(column_of, request.sampling.strata or [])
     sentences.append(
         f"The vaccinees' marker was modelled by a censored normal regression on {given}, weighted "
-        f"by the inverse sampling fractions within cells of {strata}."
+        f"by the inverse sampling fractions within cells of {', '.join(cells)}."
     )
-    terms = (
-        "the marker and the baseline, each" if result.baseline_model is not None else "the marker,"
-    )
-    sentences.append(
-        f"Risk followed a {LINKS[request.model.link or 'probit'].title} model in the arm, {terms} "
-        "interacting with the arm"
-        + (f", and {covariates}" if covariates else "")
-        + "; its likelihood was averaged over unmeasured readings."
-    )
-    if request.model.fixed:
-        held = ", ".join(f"{term} = {value:g}" for term, value in request.model.fixed.items())
-        sentences.append(f"These terms were held fixed: {held}.")
     return sentences
 
 
+def _outcome_model(result: AnalysisResult) -> list[str]:
+    request, terms = result.provenance.request, terms_of(result)
+    readings = (
+        "the marker, and the marker's interaction"
+        if result.baseline_model is None
+        else "the marker, the baseline, and the two readings' interactions"
+    )
+    listed = ", ".join(["the arm", *_covariates(request, "risk"), readings])
+    sentences = [
+        f"The outcome ({request.outcome.column}) followed {terms.outcome.words.model}. Its terms "
+        f"were {listed} with the arm; its likelihood was averaged over unmeasured readings."
+    ]
+    if request.outcome.horizon:
+        sentences.append("All follow-up was used, past the horizon too.")
+    sentences += [
+        f"The fitted {terms.parameter(name)} was {amount(value.estimate)}."
+        for name, value in result.outcome_model.items()
+    ]
+    if request.model.fixed:
+        held = ", ".join(f"{term} = {value:g}" for term, value in request.model.fixed.items())
+        sentences.append(f"These terms were held fixed: {held}.")
+    return sentences + caveats.exclusions(request)
+
+
 def _curves(result: AnalysisResult) -> list[str]:
-    request = result.provenance.request
-    sentences = [f"The curves show {CONTRASTS[request.contrast].definition}."]
-    if request.covariates:
+    request, terms = result.provenance.request, terms_of(result)
+    sentences = [f"The curves show {terms.definition}."]
+    averaged = f"{terms.noun.capitalize()}s were averaged over"
+    if any(map(is_continuous, request.covariates)):
+        sentences.append(
+            f"{averaged} the participants of both arms by Bayes' rule: each counted by the fitted "
+            "density of the marker, and the subgroup, given their covariates."
+        )
+    elif request.covariates:
         how = (
             "a weighted multinomial logit on the marker"
             if request.model.mixing == "multinomial"
             else "Bayes' rule"
         )
-        sentences.append(
-            f"Risks were averaged over covariate levels with probabilities from {how}."
-        )
+        sentences.append(f"{averaged} covariate levels with probabilities from {how}.")
+    sentences.append(f"The observed overall effect compares {terms.outcome.words.observed}.")
     return sentences
 
 
@@ -120,12 +141,14 @@ def _inference(result: AnalysisResult) -> list[str]:
             f"Only {replicates.converged:,} of {replicates.requested:,} replicates converged, so "
             "no intervals are given."
         ]
-    logged = request.inference.scale == "log" and request.contrast != "risk_difference"
+    terms = terms_of(result)
+    logged = request.inference.scale == "log" and not terms.is_difference
+    scale = f"the log {terms.noun} ratio" if logged else "the contrast itself"
     return [
         f"{100 * request.inference.level:g}% pointwise intervals and simultaneous bands over "
         f"{len(result.grid.marker)} grid points came from {replicates.requested:,} perturbation "
         f"replicates with exponential weights ({replicates.converged:,} converged; seed "
         f"{request.inference.seed}), each of which repeated every step, on the scale of "
-        f"{'the log risk ratio' if logged else 'the contrast itself'}. Tests used the largest "
+        f"{scale}. Tests used the largest "
         "standardised deviation along the grid."
     ]

@@ -22,9 +22,10 @@ def table_csv(result: Finished, name: str) -> bytes:
         raise RefusalError("no_such_table", detail, 404)
     frame = tables[name](result)
     # The table travels without the result, so it carries the warnings' codes itself.
-    return to_csv(
-        frame.assign(warnings=" ".join(dict.fromkeys(notice.code for notice in result.warnings)))
-    )
+    codes = " ".join(dict.fromkeys(notice.code for notice in result.warnings))
+    # Programs may count columns, so `warnings` keeps its place ahead of `measure`.
+    frame.insert(len(frame.columns.drop("measure", errors="ignore")), "warnings", codes)
+    return to_csv(frame)
 
 
 def to_csv(frame: pd.DataFrame) -> bytes:

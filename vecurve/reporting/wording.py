@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 
-from estimator.models import CONTRASTS
+from estimator.models import CONTRASTS, RISK
 
-CONTRAST_NAMES: dict[str, str] = {name: contrast.title for name, contrast in CONTRASTS.items()}
+CONTRAST_NAMES: dict[str, str] = {
+    name: contrast.name(RISK).capitalize() for name, contrast in CONTRASTS.items()
+}
+"""Of risks. `Terms` names them for any outcome."""
 ABSENT = "–"
 AS_PERCENT = ("ve", "risk_difference")
 HEADLINES = {
@@ -13,15 +16,33 @@ HEADLINES = {
     "closeout_mismatch": "the closeout readings disagree with the vaccinees'",
     "marker_model_misfit": "the marker model does not fit",
     "baseline_model_misfit": "the baseline model does not fit",
-    "degenerate_fit": "the fitted risks are implausibly steep",
+    "degenerate_fit": "the fitted curves are implausibly steep",
     "replicates_failed": "some replicates did not converge",
     "bands_withheld": "no bands can be given",
     "group_not_sampled": "a group of vaccinees was never measured",
     "likely_sentinel": "a code for 'no result' may have been read as a number",
     "mostly_cases": "the outcome may be coded the wrong way round",
+    "event_coding_suspect": "events and censoring may be coded the wrong way round",
+    "readings_unused": "markers of those who left by the marker visit were not used",
+    "many_valued_covariate": "a numeric covariate was read as categories",
+    "hazard_misfit": "the fitted risks depart from Kaplan–Meier's",
+    "horizon_beyond_arm": "an arm's follow-up ends before the horizon",
+    "overdispersion": "the counts vary more than the model allows",
+    "outcome_misfit": "the outcome is not normal",
     "trials_failed": "many trials could not be fitted",
 }
 """The warnings that bear on whether a curve can be trusted, as a figure states them."""
+OF_THE_OBSERVED = {"mostly_cases", "event_coding_suspect", "horizon_beyond_arm"}
+"""Those that also bear on the observed overall effect."""
+
+
+def capital(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves a column's name alone."""
+    return text[:1].upper() + text[1:]
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def amount(value: float | None, digits: int = 3) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
@@ -16,7 +17,7 @@ from estimator.request import Assay
 from estimator.results import Notice, Numbers
 from vecurve.reporting.drawing.style import StyledFigure
 from vecurve.reporting.printable import printable
-from vecurve.reporting.wording import AS_PERCENT, HEADLINES, amount
+from vecurve.reporting.wording import AS_PERCENT, HEADLINES, amount, capital
 
 Floats = NDArray[np.float64]
 
@@ -30,7 +31,7 @@ SKY = "#56B4E9"
 PALETTE = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
 GREY, ALARM = "#555555", "#9C2F00"
 FULL_WIDTH, COLUMNS = 7.2, 3
-CHARACTERS_PER_INCH = 15
+CHARACTERS_PER_INCH = 14
 
 
 def numbers(values: Numbers) -> Floats:
@@ -40,6 +41,10 @@ def numbers(values: Numbers) -> Floats:
 def label(text: str, longest: int = 40) -> str:
     shown = printable(text)
     return shown if len(shown) <= longest else shown[: longest - 1] + "…"
+
+
+def axis_name(text: str, width: int = 33) -> str:
+    return textwrap.fill(capital(printable(text)), width, max_lines=3, placeholder="…")
 
 
 def title(subgroup: str) -> str:
@@ -128,15 +133,26 @@ class ReadingAxis:
             axes.set_xlabel(label(self.assay.column))
 
 
+def write_ticks(axis: Axis, *, percent: bool) -> None:
+    axis.set_major_formatter(
+        ticker.FuncFormatter(lambda value, _: f"{100 * value:z.4g}%".replace("-", "−"))
+        if percent
+        else ticker.ScalarFormatter(useOffset=False)
+    )
+
+
 def effect_axis(axes: Axes, contrast: str, name: str | None) -> None:
-    if contrast in AS_PERCENT:
-        axes.yaxis.set_major_formatter(
-            ticker.FuncFormatter(lambda value, _: f"{100 * value:z.4g}%".replace("-", "−"))
-        )
+    """For a contrast of risks."""
+    value_axis(axes, name, percent=contrast in AS_PERCENT)
+
+
+def value_axis(axes: Axes, name: str | None, *, percent: bool) -> None:
+    write_ticks(axes.yaxis, percent=percent)
     if name:
-        axes.set_ylabel(name)
+        axes.set_ylabel(axis_name(name))
     else:
         axes.tick_params(labelleft=False)
+        axes.yaxis.offsetText.set_visible(False)
 
 
 def sensible_range(shown: Iterable[Floats], reference: float) -> tuple[float, float]:

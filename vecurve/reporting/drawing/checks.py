@@ -11,8 +11,9 @@ from scipy import special
 from estimator.request import Assay
 from estimator.results import CaseCount, CloseoutCheck, DistributionCheck, ProfileLikelihood
 from vecurve.documents import AnalysisResult
-from vecurve.reporting.drawing import canvas
+from vecurve.reporting.drawing import canvas, outcomes
 from vecurve.reporting.drawing.canvas import BLUE, GREEN, GREY, VERMILION, ReadingAxis, numbers
+from vecurve.reporting.terms import terms_of
 from vecurve.reporting.wording import marker_group
 
 DEEPEST = 15
@@ -34,11 +35,29 @@ def diagnostics(result: AnalysisResult) -> Figure:
     drawings += [
         partial(_cases, [count for count in found.cases if count.arm == arm])
         for arm in ("vaccine", "placebo")
+        if found.cases
     ]
+    if found.by_marker:
+        drawings.append(partial(outcomes.marker_groups, result))
+    if found.outcome.dispersion is not None:
+        drawings.append(partial(outcomes.dispersion, found.outcome.dispersion))
     figure, rows, columns = canvas.new_figure(len(drawings), 2.3, result.warnings)
     for position, draw in enumerate(drawings, start=1):
         draw(figure.add_subplot(rows, columns, position))
     return figure
+
+
+def caption(result: AnalysisResult) -> str:
+    found, text = result.diagnostics, "Checks on the fit."
+    if found.cases:
+        text += " Placebo cases have no marker under vaccine, so only their total is observed."
+    if found.by_marker:
+        shown = "its cases among those" if terms_of(result).has_cases else "the number"
+        text += (
+            f" Each group of vaccinees is labelled with {shown} assayed; what is observed in it "
+            "is weighted for the sampling."
+        )
+    return text
 
 
 def _profile(profile: ProfileLikelihood, level: float, axes: Axes) -> None:
@@ -68,6 +87,7 @@ def _profile(profile: ProfileLikelihood, level: float, axes: Axes) -> None:
         title="Profile likelihood",
         xlabel="Placebo marker slope",
     )
+    axes.ticklabel_format(axis="x", scilimits=(-2, 3))
     axes.set_ylabel("Log-likelihood below the top")
 
 

@@ -15,7 +15,8 @@ from vecurve.reporting.drawing import canvas
 from vecurve.reporting.drawing.canvas import BLUE, GREY, PALETTE, VERMILION, Floats, numbers
 from vecurve.reporting.drawing.panels import Panels
 from vecurve.reporting.findings import compared
-from vecurve.reporting.wording import CONTRAST_NAMES, amount, rounded_p
+from vecurve.reporting.terms import terms_of
+from vecurve.reporting.wording import amount, rounded_p
 
 WIDEST = {
     "ve": (-1.0, 1.0),
@@ -33,21 +34,40 @@ def _extent(
     shown: list[Floats] = []
     for curve in curves:
         shown.append(np.clip(numbers(curve.estimate), *(FARTHEST_ESTIMATE * np.array(widest))))
-        if curve.simultaneous:
-            shown += [
-                np.clip(numbers(limit), *widest)
-                for limit in (curve.simultaneous.lower, curve.simultaneous.upper)
-            ]
+        for band in filter(None, (curve.simultaneous, curve.pointwise)):
+            shown += [np.clip(numbers(limit), *widest) for limit in (band.lower, band.upper)]
     return canvas.sensible_range(shown, reference)
+
+
+def _arms(result: AnalysisResult) -> list[Curve]:
+    return [
+        arm for each in result.curves.values() for arm in (each.risk_placebo, each.risk_vaccine)
+    ]
+
+
+def _widest_arm(result: AnalysisResult) -> tuple[float, float]:
+    if not terms_of(result).has_ratios:
+        return -np.inf, np.inf
+    return 0, 2 * max(float(np.nanmax(numbers(arm.estimate))) for arm in _arms(result))
+
+
+def _widest_contrast(result: AnalysisResult) -> tuple[float, float]:
+    """A difference of rates or means is in the file's units, so it has no usual range."""
+    terms = terms_of(result)
+    if terms.is_difference and not terms.is_probability:
+        _, reach = _widest_arm(result)
+        return -reach, reach
+    return WIDEST[terms.contrast]
 
 
 def _contrast_axis(
     axes: Axes, result: AnalysisResult, curves: Iterable[Curve], *, named: bool
 ) -> None:
-    contrast = result.provenance.request.contrast
-    axes.axhline(CONTRASTS[contrast].no_effect, color="black", linewidth=0.6)
-    axes.set_ylim(_extent(curves, CONTRASTS[contrast].no_effect, WIDEST[contrast]))
-    canvas.effect_axis(axes, contrast, CONTRAST_NAMES[contrast] if named else None)
+    terms = terms_of(result)
+    no_effect = CONTRASTS[terms.contrast].no_effect
+    axes.axhline(no_effect, color="black", linewidth=0.6)
+    axes.set_ylim(_extent(curves, no_effect, _widest_contrast(result)))
+    canvas.value_axis(axes, terms.full_name if named else None, percent=terms.effect_is_percent)
 
 
 def efficacy(result: AnalysisResult) -> Figure:
@@ -65,8 +85,7 @@ def efficacy(result: AnalysisResult) -> Figure:
 def difference(result: AnalysisResult) -> Figure:
     assert result.difference
     panels = Panels(result, 1)
-    contrast = result.provenance.request.contrast
-    names = compared(result)
+    terms, names = terms_of(result), compared(result)
     ((axes, _),) = panels.each(["marginal"])
     supports = [result.curves[name].summary.support for name in names]
     shared = [max(s[0] for s in supports), min(s[1] for s in supports)] if all(supports) else []
@@ -80,29 +99,28 @@ def difference(result: AnalysisResult) -> Figure:
         + (f" (p = {rounded_p(test.p_value)})" if test else " (assumed)" if assumed else "")
     )
     axes.axhline(0, color="black", linewidth=0.6)
-    reach = max(map(abs, WIDEST[contrast]))
+    reach = max(map(abs, _widest_contrast(result)))
     axes.set_ylim(_extent([result.difference], 0, (-reach, reach)))
-    canvas.effect_axis(axes, contrast, f"Difference in {CONTRAST_NAMES[contrast].lower()}")
+    name = f"{'gap in the' if terms.is_difference else 'difference in'} {terms.full_name}"
+    canvas.value_axis(axes, name, percent=terms.effect_is_percent)
     canvas.add_legend(panels.figure, panels.key())
     return panels.figure
 
 
 def risks(result: AnalysisResult) -> Figure:
     panels = Panels(result, len(result.curves))
-    every = [
-        risk
-        for curve in result.curves.values()
-        for risk in (curve.risk_placebo, curve.risk_vaccine)
-    ]
-    highest = max(float(np.nanmax(numbers(risk.estimate))) for risk in every)
+    terms = terms_of(result)
+    from_zero = terms.has_ratios
+    reference = 0 if from_zero else result.overall.model.risk_vaccine or 0
+    low, high = _extent(_arms(result), reference, _widest_arm(result))
     for (axes, first), (name, curve) in zip(
         panels.each(list(result.curves)), result.curves.items(), strict=True
     ):
         panels.curve(axes, curve.risk_placebo, curve.summary.support, VERMILION, linestyle="--")
         panels.curve(axes, curve.risk_vaccine, curve.summary.support, BLUE)
         axes.set_title(canvas.title(name))
-        axes.set_ylim(0, _extent(every, 0, (0, 2 * highest))[1])
-        canvas.effect_axis(axes, "ve", "Risk" if first else None)
+        axes.set_ylim(0 if from_zero else low, high)
+        canvas.value_axis(axes, terms.quantity if first else None, percent=terms.is_probability)
     arms = [
         Line2D([], [], color=VERMILION, linestyle="--", label="Placebo"),
         Line2D([], [], color=BLUE, label="Vaccine"),

@@ -15,7 +15,7 @@ from vecurve.reporting.drawing.canvas import GREY, Floats, ReadingAxis, new_figu
 
 BAND_ALPHA, INTERVAL_ALPHA, FAINT_ALPHA = 0.14, 0.24, 0.3
 FAR = 1e4
-"""Renderers lose a shape whose corners lie much farther out than this."""
+"""Renderers lose a shape whose corners lie much farther out than this, times the curves' size."""
 
 
 class Panels:
@@ -23,6 +23,9 @@ class Panels:
         self._result, self._axis = result, ReadingAxis(result.provenance.request.marker)
         self._order = np.argsort(result.grid.marker, kind="stable")
         self._markers = self._axis.place(result.grid.marker)[self._order]
+        overall, sd = result.overall.observed, result.outcome_model.get("sd")
+        sizes = (1, overall.risk_placebo, overall.risk_vaccine, sd and sd.estimate)
+        self._far = FAR * max(abs(size) for size in sizes if size)
         self.figure, rows, self._columns = new_figure(count, 2.9, result.warnings)
         self._grid = self.figure.add_gridspec(2 * rows, self._columns, height_ratios=[6, 1] * rows)
 
@@ -72,7 +75,8 @@ class Panels:
             (curve.pointwise, INTERVAL_ALPHA),
         ):
             if interval:
-                lower, upper = self._along(interval.lower, -FAR), self._along(interval.upper, FAR)
+                lower = self._along(interval.lower, -self._far)
+                upper = self._along(interval.upper, self._far)
                 width = 6 if len(self._markers) == 1 else 0
                 axes.fill_between(
                     self._markers, lower, upper, color=colour, alpha=alpha, linewidth=width
@@ -102,4 +106,5 @@ class Panels:
         return handles
 
     def _along(self, values: Numbers, unbounded: float = np.nan) -> Floats:
-        return np.clip(np.nan_to_num(numbers(values)[self._order], nan=unbounded), -FAR, FAR)
+        along = np.nan_to_num(numbers(values)[self._order], nan=unbounded)
+        return np.clip(along, -self._far, self._far)

@@ -1,0 +1,57 @@
+"""Who was left out and what was assumed, as the findings, the methods and the terminal say it."""
+
+from estimator.request import Analysis, spelt_out
+from estimator.results import OutcomeCheck, Sample
+from vecurve.reporting.wording import counted
+
+
+def left_out(sample: Sample) -> list[str]:
+    groups = {
+        ("participant", "with an event before or at the marker visit"): sample.early_events,
+        ("participant", "whose follow-up ended without an event by the marker visit"): (
+            sample.ended_before_marker
+        ),
+        ("row", "with a missing arm, outcome, time or covariate"): sample.dropped,
+    }
+    listed = [f"{counted(count, noun)} {why}" for (noun, why), count in groups.items() if count]
+    sentences = [f"Left out: {'; '.join(listed)}."] if listed else []
+    if sample.readings_unused:
+        sentences.append(
+            f"That leaves {counted(sample.readings_unused, 'reading')} of the marker unused."
+        )
+    return sentences
+
+
+def exclusions(request: Analysis) -> list[str]:
+    """One sentence or two for each covariate that the risk model leaves out."""
+    sentences = []
+    for covariate in map(spelt_out, request.covariates):
+        if "risk" in covariate.models:
+            continue
+        text = (
+            f"The covariate {covariate.column} is left out of the outcome's model: it is assumed "
+            "to bear on the outcome only through the readings."
+        )
+        if "marker" not in request.model.fixed:
+            text += (
+                " So far as it predicts the marker, it identifies the placebo slope by "
+                "assumption: if it also acts directly, the curves are biased."
+            )
+        sentences.append(text)
+    return sentences
+
+
+def spread(check: OutcomeCheck) -> list[str]:
+    """How the outcome varies about its fit, whether or not that raised a warning."""
+    among = "Among the measured vaccinees,"
+    if check.dispersion is not None:
+        return [
+            f"{among} the counts' variance is {check.dispersion:.2f} times the Poisson model's "
+            "(1 means no overdispersion)."
+        ]
+    if check.skewness is not None:
+        return [
+            f"{among} the residuals have a skewness of {check.skewness:z.2f} (the normal model "
+            "has 0)."
+        ]
+    return []

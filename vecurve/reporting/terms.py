@@ -1,0 +1,107 @@
+"""What a result's outcome and contrast are called, and how their numbers are written."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from estimator.models import CONTRASTS, Outcome, outcome_of
+from estimator.request import Analysis, ContrastName, DateColumns
+from estimator.results import ArmName
+from vecurve.documents import AnalysisResult
+from vecurve.reporting.wording import amount, effect, percent
+
+
+def terms_of(result: AnalysisResult) -> "Terms":
+    return Terms.of(result.provenance.request)
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Names are in lower case, as they stand inside a sentence."""
+
+    outcome: Outcome
+    contrast: ContrastName
+
+    @classmethod
+    def of(cls, request: Analysis) -> Self:
+        return cls(outcome_of(request.outcome, request.model), request.contrast)
+
+    @property
+    def noun(self) -> str:
+        return self.outcome.measure.names.noun
+
+    @property
+    def quantity(self) -> str:
+        """What one arm's curve shows, in full."""
+        return self.outcome.words.quantity + self.after_visit
+
+    @property
+    def name(self) -> str:
+        return CONTRASTS[self.contrast].name(self.outcome.measure)
+
+    @property
+    def full_name(self) -> str:
+        """The contrast, with the time on which its value depends."""
+        asked = self.outcome.asked
+        if asked.horizon:
+            return f"{self.name} by time {asked.horizon:g}{self.after_visit}"
+        if asked.time_column and self.is_difference:
+            return f"{self.name} per unit of time"
+        return self.name if self.has_ratios else f"{self.name} (vaccine minus placebo)"
+
+    @property
+    def definition(self) -> str:
+        return CONTRASTS[self.contrast].definition.format(quantity=self.quantity)
+
+    @property
+    def time_unit(self) -> str | None:
+        time = self.outcome.asked.time_column
+        if isinstance(time, DateColumns):
+            first = ", counting the first" if time.count_first_day else ""
+            return f"days from {time.start} to {time.end}{first}"
+        return time and f"the units of column {time}"
+
+    @property
+    def is_difference(self) -> bool:
+        return CONTRASTS[self.contrast].of_log_ratio is None
+
+    @property
+    def is_probability(self) -> bool:
+        return self.outcome.measure.is_probability
+
+    @property
+    def has_ratios(self) -> bool:
+        return self.outcome.measure.has_ratios
+
+    @property
+    def effect_is_percent(self) -> bool:
+        return self.is_probability if self.is_difference else self.contrast == "ve"
+
+    @property
+    def has_cases(self) -> bool:
+        return self.outcome.measure.names.case is not None
+
+    def effect(self, value: float | None) -> str:
+        return effect(value, self.contrast) if self.effect_is_percent else amount(value)
+
+    def in_arm(self, value: float | None) -> str:
+        """A value of `quantity`."""
+        return percent(value, 2) if self.is_probability else amount(value, 4)
+
+    def group(self, arm: ArmName, event: bool) -> str:
+        return f"{arm} {'cases' if event else 'non-cases'}" if self.has_cases else arm
+
+    def parameter(self, name: str) -> str:
+        """A key of `outcome_model`."""
+        levels = {
+            f"level[{piece}]": f"relative hazard of the piece after time {start:g}"
+            for piece, start in enumerate(self.outcome.model.breaks or [], start=2)
+        }
+        return ({"shape": "Weibull shape", "sd": "residual SD"} | levels).get(name, name)
+
+    @property
+    def after_visit(self) -> str:
+        visit = self.outcome.asked.marker_time
+        if visit is None:
+            return ""
+        when = f"column {visit}" if isinstance(visit, str) else f"at time {visit:g}"
+        return f" after the marker visit ({when})"
