@@ -31,12 +31,11 @@ def invalid_fields(error: ValidationError, document: dict[str, Any]) -> InvalidI
         pointer = "".join("/" + part.replace("~", "~0").replace("/", "~1") for part in path)
         message = REMEDIES.get(each["type"], each["msg"].removeprefix("Value error, "))
         detail = f"{'.'.join(path)[:200] or 'The request'}: {message}."
-        faults.setdefault(
-            pointer,
-            Fault(code=CODES.get(each["type"], "invalid_value"), detail=detail, pointer=pointer),
-        )
+        if pointer not in faults or each["type"] == "value_error":
+            code = CODES.get(each["type"], "invalid_value")
+            faults[pointer] = Fault(code=code, detail=detail, pointer=pointer)
     # Where a field takes one of several forms, the error from inside the nearest form says most.
-    parents = {pointer.rpartition("/")[0] for pointer in faults if pointer}
+    parents = {pointer[:end] for pointer in faults for end, c in enumerate(pointer) if c == "/"}
     return InvalidInputError([fault for pointer, fault in faults.items() if pointer not in parents])
 
 

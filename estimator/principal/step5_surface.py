@@ -1,19 +1,18 @@
 """Step 5: each arm's risk along the marker at given baselines, with covariates mixed by Bayes."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from estimator.models.risk_model import RiskModel
 from estimator.numerics.arrays import Flags, Floats, Integers
-from estimator.numerics.rising_orders import Accuracy, Refined, largest_difference, refine
+from estimator.numerics.rising_orders import ESTIMATE, Accuracy, Refined, largest_difference, refine
 from estimator.principal.averaging.population import Population
 from estimator.principal.averaging.profiles import FittedModels, Profiles
-from estimator.principal.averaging.risk_given_marker import ProfileRisks, RiskGivenMarker
+from estimator.principal.averaging.risk_given_marker import RiskGivenMarker
 from estimator.results import MARGINAL
 from estimator.trial.reading_pairs import censor
-
-TABLE_ORDER = 19
 
 
 class Surface:
@@ -36,30 +35,29 @@ class Surface:
 
     def __call__(self, fitted: FittedModels, accuracy: Accuracy) -> Refined:
         """The solution is (baseline, arm, grid, batch)."""
+        refined = self._refined(fitted, accuracy, by_level=False)
+        return replace(refined, solution=refined.solution[:, :, :, 0])
+
+    def by_level(self, fitted: FittedModels) -> Floats:
+        """(baseline, arm, grid, level), for a batch of one. NaN if it does not settle."""
+        refined = self._refined(fitted, ESTIMATE, by_level=True)
+        return np.where(refined.converged, refined.solution, np.nan)[..., 0]
+
+    def _refined(self, fitted: FittedModels, accuracy: Accuracy, *, by_level: bool) -> Refined:
+        groups = len(fitted.law.structure.levels) if by_level else 1
 
         def solve(order: int, begin: Floats, members: Integers) -> tuple[Floats, Flags]:
             profiles, surface = self._population.at(order), np.empty_like(begin)
             if len(surface):
                 seen = profiles.view(fitted.take(members))
                 for index, at in enumerate(self._slices(profiles)):
-                    surface[index] = self._carried.work(at(seen)[MARGINAL].by_bayes(seen.shares))
-            return surface, np.isfinite(surface.sum(axis=(0, 1, 2)))
+                    risks = at(seen)[MARGINAL]
+                    for group in range(groups):
+                        own = seen.level * by_level == group
+                        mixed = risks.take(own).by_bayes(seen.shares[own])
+                        surface[index, :, :, group] = self._carried.work(mixed)
+            return surface, np.isfinite(surface.sum(axis=(0, 1, 2, 3)))
 
-        start = np.zeros((*self._shape, fitted.coefficients.shape[1]))
+        start = np.zeros((*self._shape, groups, fitted.coefficients.shape[1]))
         accuracy = self._population.affordable(accuracy, self._shape[-1])
         return refine(solve, start, largest_difference, accuracy)
-
-    def by_level(self, fitted: FittedModels) -> list[Floats]:
-        """(arm, grid, level) at each baseline, for a batch of one."""
-        profiles = self._population.at(TABLE_ORDER)
-        seen, tables = profiles.view(fitted), []
-        levels = [seen.level == level for level in np.unique(seen.level)]
-        for risks in (at(seen)[MARGINAL] for at in self._slices(profiles)):
-            mixed = [
-                ProfileRisks(risks.risk[:, :, own], risks.log_density[:, own]).by_bayes(
-                    seen.shares[own]
-                )
-                for own in levels
-            ]
-            tables.append(self._carried.work(np.concatenate(mixed, axis=2)))
-        return tables

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimator.models.risk_model import RiskModel
-from estimator.numerics.arrays import Floats
+from estimator.numerics.arrays import Flags, Floats
 from estimator.numerics.normal import log_sum
 from estimator.principal.averaging.profiles import Profiles, Seen
 from estimator.principal.averaging.quadrature import rule
@@ -21,6 +21,9 @@ class ProfileRisks:
     """(arm, marker, profile, batch)."""
     log_density: Floats
     """(marker, profile, batch)."""
+
+    def take(self, profiles: Flags) -> "ProfileRisks":
+        return ProfileRisks(self.risk[:, :, profiles], self.log_density[:, profiles])
 
     def mixed(self, log_weights: Floats, shares: Floats | float = 1.0) -> Floats:
         """The risk averaged over the profiles, in proportion to share · exp(log weight)."""

@@ -38,7 +38,7 @@ def weak_identification(index: float, threshold: float) -> list[Notice]:
         return []
     message = (
         "The data say little about how placebo risk depends on the marker: SE(marker) × SD is "
-        f"{index:.2f}, above {threshold:g}. Nearly equally likely models can tilt the efficacy "
+        f"{index:.2f}, above {threshold:g}. Nearly equally likely models can tilt the "
         f"curve in opposite directions, and the bands may be too narrow. {VACCINE_CURVE_HOLDS} "
         f"Add sensitivity to see the curves that the data allow. {WAYS_OUT}"
     )
@@ -62,7 +62,7 @@ def risk_not_identified(trial: Trial) -> FitError:
     return FitError(
         "not_identified",
         "The data cannot settle the risk model: its information matrix is singular, or its "
-        f"likelihood has no finite maximum, so any efficacy curve would be arbitrary. {WAYS_OUT} "
+        f"likelihood has no finite maximum, so any curve would be arbitrary. {WAYS_OUT} "
         "To see the curves that the data allow, hold marker in model.fixed and add sensitivity.",
     )
 

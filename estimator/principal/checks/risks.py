@@ -30,7 +30,7 @@ def multiple_maxima(profile: ProfileLikelihood) -> list[Notice]:
     message = (
         f"The likelihood of the placebo marker slope has {len(profile.maxima)} maxima ({listed}). "
         "The highest is the estimate, and the bands describe only its neighbourhood; another "
-        f"would tilt the efficacy curve differently. {VACCINE_CURVE_HOLDS} Compare them with "
+        f"would tilt the curve differently. {VACCINE_CURVE_HOLDS} Compare them with "
         "sensitivity.values, or hold marker in model.fixed."
     )
     return [Notice(code="multiple_maxima", message=message)]
