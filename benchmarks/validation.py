@@ -28,6 +28,15 @@ MARKER_ALONE = dict.fromkeys(
     ["baseline", "arm:baseline", "stratum[2]", "stratum[3]", "stratum[4]"], 0
 )
 NO_MODIFIER = MARKER_ALONE | {"marker": 0, "arm:marker": 0, "intercept": -1.6, "arm": -0.3}
+AGE = {
+    "continuous_covariates": {"age": {"mean": 40, "sd": 12}},
+    "baseline_model": {"age": 0.02},
+    "marker_model": {"age": -0.01},
+}
+FOLLOW_UP = {"follow_up": {"duration": 365, "entry": 180, "dropout": 0.1}}
+TIME_TO_EVENT = {"outcome_kind": "time_to_event", "horizon": 365, "outcome_model": {"shape": 1.3}}
+LOG_SCALE = {"arm": 0.3, "marker": -0.7, "arm:marker": -0.45, "baseline": -0.5}
+"""About twice the paper's probit slopes, which gives curves and case counts like its own."""
 STUDIES: dict[str, Json] = {
     "paper": PAPER,
     "closeout": PAPER | {"design": CLOSEOUT},
@@ -40,6 +49,18 @@ STUDIES: dict[str, Json] = {
     },
     "different_curves": PAPER
     | {"design": {"coefficients": {"arm": 0.9, "arm:baseline": -0.5}}, "trials": 200},
+    "time_to_event_age": PAPER
+    | {
+        "design": TIME_TO_EVENT | FOLLOW_UP | AGE | {"coefficients": LOG_SCALE | {"age": 0.015}},
+        "trials": 200,
+        "inference": {"replicates": 100},
+    },
+    "counts": PAPER
+    | {
+        "design": FOLLOW_UP | {"outcome_kind": "count", "coefficients": LOG_SCALE},
+        "trials": 200,
+        "inference": {"replicates": 100},
+    },
     "titers": PAPER | ESTIMATES_ONLY | {"design": TITERS},
     "titers_closeout": PAPER | ESTIMATES_ONLY | {"design": TITERS | CLOSEOUT},
 }

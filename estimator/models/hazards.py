@@ -56,6 +56,13 @@ class Hazard(ABC):
     def offset(self, own: Floats, time: Floats, events: Floats) -> Offset: ...
 
     @abstractmethod
+    def own_from(self, reported: Floats) -> Floats: ...
+
+    @abstractmethod
+    def time_at(self, own: Floats, cumulative: Floats) -> Floats:
+        """The inverse of H₀, for one set of parameters."""
+
+    @abstractmethod
     def shifts(self, time: Floats) -> Floats: ...
 
     @abstractmethod
@@ -107,6 +114,15 @@ class Piecewise(Hazard):
 
         return Offset(value, shares, rest)
 
+    def own_from(self, reported: Floats) -> Floats:
+        return np.log(reported)
+
+    def time_at(self, own: Floats, cumulative: Floats) -> Floats:
+        starts, levels = np.array([0.0, *self.breaks]), np.exp(np.append(0.0, own))
+        reached = np.append(0.0, np.cumsum(np.diff(starts) * levels[:-1]))
+        piece = np.searchsorted(reached[1:], cumulative)
+        return np.asarray(starts[piece] + (cumulative - reached[piece]) / levels[piece])
+
     def shifts(self, time: Floats) -> Floats:
         return np.zeros((len(time), len(self.breaks)))
 
@@ -140,6 +156,12 @@ class Weibull(Hazard):
             return value, counted / own, -(counted / own[0] ** 2)[:, None, None]
 
         return Offset(log_time * own, log_time[:, :, None], rest)
+
+    def own_from(self, reported: Floats) -> Floats:
+        return reported
+
+    def time_at(self, own: Floats, cumulative: Floats) -> Floats:
+        return np.asarray(cumulative ** (1 / own[0]))
 
     def shifts(self, time: Floats) -> Floats:
         return np.log(time)[:, None]

@@ -11,20 +11,20 @@ from estimator import request as options
 from estimator.errors import name_values
 from estimator.frozen import Options
 from estimator.models.joint_law import JointLaw
-from estimator.models.outcomes import outcome_of
 from estimator.models.parameter_names import baseline_names, law_from_names, marker_names
 from estimator.models.risk_model import RiskModel
 from estimator.models.specification import Structure, structure_of
 from estimator.numerics.arrays import Floats
+from estimator.simulation.measuring import Measured, Patterns, Share
+from estimator.simulation.outcome_design import OutcomeDesign
 from estimator.trial.assays import MOST_BASELINE_VALUES, BaselineKind
 from estimator.trial.cohort_reading import MOST_LEVELS
-from estimator.trial.covariates import Covariates, Factor
+from estimator.trial.covariates import Covariates, Factor, Predictor
 
-Share = Annotated[float, Field(ge=0, le=1)]
 Terms = dict[options.Name, Annotated[float, Field(ge=-1e9, le=1e9)]]
 Values = Annotated[list[options.Name], Field(min_length=1, max_length=MOST_LEVELS)]
 
-ROLE_COLUMNS = ("arm", "case", "baseline", "marker", "closeout")
+ROLE_COLUMNS = ("arm", "baseline", "marker", "closeout")
 
 
 def _by_stratum(*effects: float) -> dict[str, float]:
@@ -39,28 +39,14 @@ PAPER = {
 }
 
 
-class Measured(Options):
-    """The shares of a group with each pattern of readings; the rest have neither."""
+class NormalCovariate(Options):
+    """Independent of the other covariates."""
 
-    both: Share = 0
-    marker_only: Share = 0
-    baseline_only: Share = 0
-
-    @model_validator(mode="after")
-    def _at_most_everyone(self) -> Self:
-        if self.both + self.marker_only + self.baseline_only > 1 + 1e-9:
-            raise ValueError("the shares add up to more than 1")
-        return self
+    mean: float = Field(ge=-1e9, le=1e9)
+    sd: float = Field(ge=1e-9, le=1e9)
 
 
-class Patterns(Options):
-    vaccine_cases: Measured
-    vaccine_non_cases: Measured
-    placebo_cases: Share = Field(description="The share with a baseline.")
-    placebo_non_cases: Share
-
-
-class Design(Options):
+class Design(OutcomeDesign):
     """Limits are in the file's units, and coefficients per unit of the transformed scale."""
 
     participants: int = Field(10_000, ge=100)
@@ -80,6 +66,9 @@ class Design(Options):
         max_length=MOST_LEVELS,
         description="One for each level; equal by default.",
     )
+    continuous_covariates: dict[options.Name, NormalCovariate] = Field(
+        {}, max_length=10, description="Each is a term of the three models, 0 unless it is given."
+    )
     baseline_kind: BaselineKind = "continuous"
     baseline_values: list[options.Name] = Field(
         ["0", "1"], min_length=2, max_length=MOST_BASELINE_VALUES
@@ -87,7 +76,6 @@ class Design(Options):
     baseline_model: Terms = Field({}, description="Terms left out keep the paper's value, or 0.")
     marker_model: Terms = {}
     coefficients: Terms = {}
-    link: options.LinkName = "probit"
     marker_depends_on: options.MarkerModelName = Field(
         "latent", description="Which baseline drives the marker."
     )
@@ -113,7 +101,10 @@ class Design(Options):
 
     @model_validator(mode="after")
     def _coherent(self) -> Self:
-        if reserved := {name.casefold() for name in self._factors()} & set(ROLE_COLUMNS):
+        taken = {*ROLE_COLUMNS, *self.outcome().drawn_columns}
+        factors = {name.casefold() for name in self._factors()}
+        continuous = {name.casefold() for name in self.continuous_covariates}
+        if reserved := factors & taken | continuous & (taken | factors):
             raise ValueError(f"a covariate cannot be named {name_values(sorted(reserved))}")
         if self.covariate_shares and abs(sum(self.covariate_shares) - 1) > 1e-3:
             raise ValueError("covariate_shares must add up to 1")
@@ -125,6 +116,8 @@ class Design(Options):
         if len(self.shares()) != len(self.structure().levels):
             raise ValueError("covariate_shares needs one share for each level")
         for field, names in self._term_names().items():
+            if twice := [name for name in self.continuous_covariates if names.count(name) > 1]:
+                raise ValueError(f"a covariate cannot be named {name_values(twice)}, as a term is")
             if unknown := [term for term in getattr(self, field) if term not in names]:
                 raise ValueError(
                     f"{field} has no term {name_values(unknown)}; it has {name_values(names, 12)}"
@@ -136,7 +129,7 @@ class Design(Options):
     def filled(self) -> Self:
         """The same design, with every default spelt out."""
         update: dict[str, Any] = {field: self._terms(field) for field in PAPER}
-        update |= {
+        update |= self._outcome_defaults() | {
             "covariates": self._factors(),
             "covariate_shares": self.covariate_shares or self.shares().tolist(),
         }
@@ -174,12 +167,20 @@ class Design(Options):
         except ValueError:
             raise ValueError("each level must list one known value for each covariate") from None
         listed = [Factor(name=name, values=values) for name, values in factors.items()]
-        covariates = Covariates(factors=listed, levels=levels)
+        covariates = Covariates(
+            factors=listed,
+            levels=levels,
+            continuous=[Predictor(name=name) for name in self.continuous_covariates],
+        )
         return structure_of(covariates, marker, baseline, self.baseline_kind, self.baseline_values)
 
     def risk_model(self) -> RiskModel:
-        outcome = outcome_of(options.Endpoint(column="case"), options.Model(link=self.link))
-        return RiskModel(self.structure(), outcome)
+        return RiskModel(self.structure(), self.outcome())
+
+    def continuous_law(self) -> tuple[Floats, Floats]:
+        """The continuous covariates' means and SDs."""
+        laws = self.continuous_covariates.values()
+        return np.array([law.mean for law in laws]), np.array([law.sd for law in laws])
 
     def shares(self) -> Floats:
         shares = np.array(self.covariate_shares or [1.0] * len(self.structure().levels))
@@ -192,7 +193,8 @@ class Design(Options):
         )
 
     def risk_coefficients(self) -> Floats:
-        return np.array([[value] for value in self._terms("coefficients").values()])
+        terms = np.array([[value] for value in self._terms("coefficients").values()])
+        return np.vstack([terms, self.own_parameters()])
 
     def patterns(self) -> Patterns:
         if isinstance(self.sampling, Patterns):
@@ -221,5 +223,16 @@ class Design(Options):
         return dict(zip(PAPER, names, strict=True))
 
     def _terms(self, field: str) -> dict[str, float]:
-        values = PAPER[field] | getattr(self, field)
-        return {name: values.get(name, 0.0) for name in self._term_names()[field]}
+        """An intercept left out is the paper's at the covariates' means, over the follow-up."""
+        given = getattr(self, field)
+        values = PAPER[field] | given
+        terms = {name: values.get(name, 0.0) for name in self._term_names()[field]}
+        for name in terms.keys() - given.keys():
+            if name == "intercept" or name.endswith("]:intercept"):
+                terms[name] -= sum(
+                    law.mean * terms.get(name.removesuffix("intercept") + covariate, 0.0)
+                    for covariate, law in self.continuous_covariates.items()
+                )
+        if field == "coefficients" and "intercept" not in given:
+            terms["intercept"] -= self.outcome().log_exposure(self.own_parameters(), self.duration())
+        return terms

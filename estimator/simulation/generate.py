@@ -5,19 +5,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from estimator.models.joint_law import JointLaw
-from estimator.numerics.arrays import Flags, Floats, Integers
+from estimator.numerics.arrays import Floats, Integers
 from estimator.request import Assay
-from estimator.simulation.design import Design, Measured
-from estimator.trial.reading_pairs import DETECTED, Points
+from estimator.simulation.design import Design
+from estimator.simulation.mechanism import Mechanism
 from estimator.trial.transforms import TRANSFORMS
 
 
 def simulate_trial(design: Design | dict[str, Any] | None = None, seed: int = 0) -> pd.DataFrame:
     """A trial as a lab would send it; by default, one of the paper's design.
 
-    The columns are `arm`, `case`, the covariates, `baseline`, `marker` and `closeout`. It is the
-    first trial of the study with the same design and seed.
+    The columns are `arm`, the outcome's, the covariates, `baseline`, `marker` and `closeout`. It
+    is the first trial of the study with the same design and seed.
     """
     return draw_trial(Design.model_validate(design or {}), trial_generator(seed, 0))
 
@@ -29,32 +28,28 @@ def trial_generator(seed: int, index: int) -> np.random.Generator:
 
 @np.errstate(all="ignore")
 def draw_trial(design: Design, random: np.random.Generator) -> pd.DataFrame:
-    law, size = design.law(), design.participants
-    structure = law.structure
+    structure, size = design.structure(), design.participants
     vaccine = random.random(size) < design.vaccine_fraction
     level = random.choice(len(structure.levels), size, p=design.shares())
-    true_baseline = _draw_baseline(law, level, random)
-    baseline = np.maximum(
-        true_baseline, -np.inf if structure.baseline_limit is None else structure.baseline_limit
-    )
-    mean = law.marker_mean(level, true_baseline if law.latent else baseline)[:, 0]
-    true_marker = random.normal(mean, law.marker_sd[0])
-    marker = np.clip(true_marker, *structure.marker_window)
+    continuous = random.normal(*design.continuous_law(), (size, len(structure.continuous)))
+    mechanism, everyone = Mechanism(design, level, continuous), np.arange(size)
+    true_baseline = _draw_baseline(mechanism, everyone, random)
+    true_marker = random.normal(*mechanism.marker_law(everyone, true_baseline))
+    predictor = mechanism.predictor(everyone, vaccine.astype(int), true_marker, true_baseline)
 
-    model = design.risk_model()
-    points = (
-        Points.unmeasured(level).with_marker(marker, DETECTED).with_baseline(baseline, DETECTED)
-    )
-    coefficients = design.risk_coefficients()
-    predictor = model.predictor(vaccine.astype(int), points, np.empty((size, 0)), coefficients)
-    case = random.random(size) < model.expected(predictor, coefficients)[:, 0]
-    has_marker, has_baseline = _draw_patterns(design, vaccine, case, random)
+    outcome, watched = design.outcome(), design.draw_follow_up(size, random)
+    case, columns = outcome.draw(predictor, design.own_parameters(), watched, random)
+    has_marker, has_baseline = design.patterns().draw(vaccine, case, random)
     has_closeout = ~vaccine & ~case & (random.random(size) < design.closeout_fraction)
 
-    frame = pd.DataFrame({"arm": vaccine.astype(int), "case": case.astype(int)})
+    frame = pd.DataFrame(
+        {"arm": vaccine.astype(int), **dict(zip(outcome.drawn_columns, columns, strict=True))}
+    )
     codes = np.array(structure.levels, dtype=int)[level]
     for index, factor in enumerate(structure.factors):
         frame[factor.name] = pd.Categorical.from_codes(codes[:, index], pd.Index(factor.values))
+    for name, values in zip(design.continuous_covariates, continuous.T, strict=True):
+        frame[name] = values
     if assay := design.baseline():
         if assay.kind == "continuous":
             frame["baseline"] = np.where(
@@ -79,29 +74,11 @@ def _or(limit: float | None, absent: float) -> float:
     return absent if limit is None else limit
 
 
-def _draw_baseline(law: JointLaw, level: Integers, random: np.random.Generator) -> Floats:
-    if law.structure.continuous_baseline:
-        return np.asarray(random.normal(law.baseline_mean[level, 0], law.baseline_sd[0]))
-    cumulative = np.exp(law.category_log_probability[:, :-1, 0]).cumsum(axis=1)
-    return np.asarray((random.random((len(level), 1)) > cumulative[level]).sum(axis=1), dtype=float)
-
-
-def _draw_patterns(
-    design: Design, vaccine: Flags, case: Flags, random: np.random.Generator
-) -> tuple[Flags, Flags]:
-    patterns = design.patterns()
-    groups = [
-        Measured(baseline_only=patterns.placebo_non_cases),
-        Measured(baseline_only=patterns.placebo_cases),
-        patterns.vaccine_non_cases,
-        patterns.vaccine_cases,
-    ]
-    edges = np.cumsum(
-        [[group.marker_only, group.both, group.baseline_only] for group in groups], axis=1
-    )
-    marker_only, both, baseline_only = edges[2 * vaccine + case].T
-    draw = random.random(len(vaccine))
-    return draw < both, (draw >= marker_only) & (draw < baseline_only)
+def _draw_baseline(mechanism: Mechanism, who: Integers, random: np.random.Generator) -> Floats:
+    if mechanism.structure.continuous_baseline:
+        return np.asarray(random.normal(*mechanism.baseline_law(who)))
+    cumulative = np.exp(mechanism.category_log_probability(who)[:, :-1]).cumsum(axis=1)
+    return np.asarray((random.random((len(who), 1)) > cumulative).sum(axis=1), dtype=float)
 
 
 def _report(values: Floats, assay: Assay, step: float | None) -> Floats:

@@ -12,6 +12,7 @@ from estimator.models.contrasts import CONTRASTS
 from estimator.models.measures import IDENTITY
 from estimator.numerics.arrays import Flags, Floats
 from estimator.results import GridValues, Interval, Notice, Number, Numbers
+from estimator.simulation.parameters import ParameterBias, parameter_biases
 from estimator.simulation.study import SCALES, Plan, ScaleName, TrialCurve, TrialOutcome
 
 WARNED_FAILURES = 0.02
@@ -74,6 +75,9 @@ class StudyResult(Record):
     warnings: list[Notice]
     grid: GridValues
     curves: dict[str, CurvePerformance]
+    parameters: dict[str, dict[str, ParameterBias]] = Field(
+        {}, description="By model and term, for those that mean in the fit what they do in the design."
+    )
     tests: dict[str, Rejections]
     warning_rates: dict[str, Frequency] = Field(
         description="Among all trials; a code not listed never fired."
@@ -112,6 +116,7 @@ def summarise_study(plan: Plan, outcomes: list[TrialOutcome]) -> StudyResult:
         warnings=_warnings(trials, curves, banded=study.inference.replicates > 0),
         grid=GridValues(marker=study.grid.values or [], transformed=plan.grid.tolist()),
         curves=curves,
+        parameters=parameter_biases(study.design, [outcome.parameters for outcome in outcomes]),
         tests=tests,
         warning_rates=fired,
     )

@@ -1,37 +1,34 @@
 """A simulation study: its request, the true curves, and what becomes of each trial."""
 
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from estimator import request as options
-from estimator.errors import Fault, FitError, InvalidInputError
-from estimator.frozen import Options, Record
+from estimator.errors import FitError, InvalidInputError
+from estimator.frozen import Options, Record, unset
 from estimator.models.contrasts import CONTRASTS
 from estimator.numerics.arrays import Floats
-from estimator.numerics.rising_orders import ESTIMATE
-from estimator.principal.averaging.population import Population
-from estimator.principal.averaging.profiles import FittedModels
 from estimator.principal.five_steps import Estimates, Steps
 from estimator.principal.point_estimate import fit_trial
 from estimator.principal.preparation import defaults
 from estimator.principal.preparation.prepare import prepare
 from estimator.principal.prepared_trial import Trial
 from estimator.principal.replicates import batches, perturb
-from estimator.principal.step4_curves import Curves
 from estimator.principal.summary import summarise
-from estimator.results import MARGINAL, Curve, Numbers
+from estimator.results import Curve, Numbers
+from estimator.simulation import suitability
 from estimator.simulation.design import Design
 from estimator.simulation.generate import draw_trial, trial_generator
+from estimator.simulation.parameters import Parameters, estimated_parameters
+from estimator.simulation.truth import true_risks, usual_markers
 from estimator.trial.findings import Findings
-from estimator.trial.names import suggest
 from estimator.trial.transforms import TRANSFORMS
 
 ScaleName = Literal["log", "identity"]
 SCALES: tuple[ScaleName, ScaleName] = ("log", "identity")
 DEFAULT_POINTS = 13
-GRID_SDS = 2.25
 
 
 class StudyInference(options.Inference):
@@ -43,7 +40,7 @@ class Study(Options):
 
     design: Design = Design()
     trials: int = Field(500, ge=2)
-    covariates: list[options.Name] | None = Field(
+    covariates: list[options.Covariate] | None = Field(
         None, description="Those adjusted for; all by default."
     )
     weight_baseline: bool = True
@@ -53,17 +50,33 @@ class Study(Options):
     tests: options.Tests = options.Tests()
     inference: StudyInference = StudyInference()
 
+    @model_validator(mode="after")
+    def _contrast_suits_the_outcome(self) -> Self:
+        if not self.design.outcome().measure.has_ratios:
+            vars(self).update(unset(self, contrast="risk_difference"))
+        return self
+
+    def adjusted(self) -> list[options.Covariate]:
+        """The covariates as an analysis names them. A name alone has the design's kind."""
+        continuous = self.design.continuous_covariates
+        every = [*(factor.name for factor in self.design.structure().factors), *continuous]
+        asked = [*(every if self.covariates is None else self.covariates)]
+        return [
+            options.CovariateColumn(column=each, kind="continuous")
+            if isinstance(each, str) and each in continuous
+            else each
+            for index, each in enumerate(asked)
+            if each not in asked[:index]
+        ]
+
     def analysis(self, seed: int = 0) -> options.Analysis:
         """The request that each trial is analysed with."""
-        factors: list[options.Covariate] = [
-            factor.name for factor in self.design.structure().factors
-        ]
         return options.Analysis(
             arm=options.Arm(column="arm"),
-            outcome=options.Endpoint(column="case"),
+            outcome=self.design.endpoint(),
             marker=self.design.marker(),
             baseline=self.design.baseline(),
-            covariates=factors if self.covariates is None else list(self.covariates),
+            covariates=self.adjusted(),
             sampling=options.Sampling(weight_baseline=self.weight_baseline),
             model=self.model,
             contrast=self.contrast,
@@ -91,28 +104,20 @@ class TrialOutcome(Record):
     warnings: list[str] = []
     curves: dict[str, TrialCurve] = {}
     p_values: dict[str, float] = {}
+    parameters: Parameters = {}
 
 
 @np.errstate(all="ignore")
 def plan_study(study: Study) -> Plan:
     """Raises `InvalidInputError` if the analysis does not suit the design."""
     design, findings = study.design.filled(), Findings()
-    law, marker = design.law(), design.marker()
-    structure, names = law.structure, [factor.name for factor in law.structure.factors]
-    adjusted = list(dict.fromkeys(names if study.covariates is None else study.covariates))
-    for name in set(adjusted) - set(names):
-        findings.refuse(
-            "unknown_column",
-            f"The design has no covariate {name!r}. {suggest(name, names)}",
-            "/covariates",
-        )
-    fitted = structure.model_copy(
-        update={"factors": [f for f in structure.factors if f.name in adjusted]}
-    )
-    model = defaults.resolve_terms(study.analysis(), fitted, findings)["model"]
-    tests = defaults.resolve_tests(study.analysis(), findings)
+    analysis, marker = study.analysis(), design.marker()
+    suitability.check_analysis(analysis, findings)
+    fitted = suitability.fitted_structure(design, analysis, findings)
+    model = defaults.resolve_terms(analysis, fitted, findings)["model"]
+    tests = defaults.resolve_tests(analysis, findings)
 
-    usual = np.clip(law.marker_range(GRID_SDS), *structure.marker_window)
+    usual = usual_markers(design)
     wanted = (
         study.grid
         if study.grid.values
@@ -123,33 +128,13 @@ def plan_study(study: Study) -> Plan:
         raise InvalidInputError(findings.faults)
     values = study.grid.values or TRANSFORMS[marker.transform].to_file_units(grid)
 
-    subgroups = structure.subgroups[:: -1 if structure.continuous_baseline else 1]
-    curves = [MARGINAL, *subgroups] if len(subgroups) > 1 else [MARGINAL]
-    true, risk_model = (
-        FittedModels(law, design.risk_coefficients(), design.shares()[:, None]),
-        design.risk_model(),
-    )
-    levels = np.arange(len(structure.levels))
-    population = Population(risk_model, law, levels, np.empty((len(levels), 0)))
-    try:
-        refined = Curves(risk_model, population, grid, curves).by_subgroup(true, ESTIMATE)
-    except np.linalg.LinAlgError:
-        refined = None
-    if refined is None or not refined.converged.all():
-        detail = (
-            "The design's true curves cannot be computed. Check its coefficients against its "
-            "limits and units."
-        )
-        raise InvalidInputError(
-            [Fault(code="value_out_of_range", detail=detail, pointer="/design")]
-        )
+    contrast, measure = CONTRASTS[study.contrast], design.outcome().measure
     truth = {
-        name: CONTRASTS[study.contrast].value(risks, risk_model.outcome.measure)
-        for name, risks in zip(curves, refined.solution[..., 0], strict=True)
+        name: contrast.value(risks, measure) for name, risks in true_risks(design, grid).items()
     }
     filled = {
         "design": design,
-        "covariates": adjusted,
+        "covariates": analysis.covariates,
         "model": model,
         "tests": tests,
         "grid": options.Grid(values=values),
@@ -176,6 +161,7 @@ def run_trial(study: Study, index: int) -> TrialOutcome:
     return TrialOutcome(
         warnings=[notice.code for notice in result.warnings],
         p_values={name: test.p_value for name, test in result.tests.items() if test},
+        parameters=estimated_parameters(study.design, trial, result),
         curves={
             name: TrialCurve(
                 by_scale={

@@ -1,12 +1,14 @@
 """The limits on how much one job may ask for."""
 
 from estimator.errors import Fault, InvalidInputError
-from estimator.request import Grid
+from estimator.request import Grid, is_continuous
 from estimator.simulation import Study
 from service.kinds import AnyWork
 from service.settings import Settings
 
 FIT_IN_REPLICATES = 100
+COST_BY_CONTINUOUS_COVARIATES = (1, 4, 8, 100)
+"""Of a trial with none, one, two, and three or more."""
 TRIALS_IN_LARGEST_STUDY = 100
 """One trial is one chunk, so it may take only this share of a study's allowance."""
 MOST_TRUE_VALUES = 20_000
@@ -25,8 +27,11 @@ def check_study(study: Study, settings: Settings) -> None:
     """What can be refused before the true curves are computed."""
     rows, levels = study.design.participants, len(study.design.shares())
     replicates, work = study.inference.replicates, settings.max_simulation_work
-    true_values, each = _points(study.grid) * levels, rows * (replicates + FIT_IN_REPLICATES)
+    true_values, cost = _points(study.grid) * levels, _replicate_cost(study)
+    each = rows * (replicates + FIT_IN_REPLICATES) * cost
     counted = f"participants × (replicates + {FIT_IN_REPLICATES})"
+    if cost > 1:
+        counted += f" × {cost} (for this outcome and these covariates)"
     sizes: list[Size] = [
         ("too_much_work", "/grid", true_values, MOST_TRUE_VALUES, "levels × grid points"),
         ("too_many_trials", "/trials", study.trials, settings.max_trials, "trials"),
@@ -42,6 +47,12 @@ def check_summary(work: AnyWork, pointer: str, factors: str, settings: Settings)
     """The summary holds every chunk's curves at once."""
     counted = f"stored values ({factors})"
     _refuse([("too_much_work", pointer, work.curve_values, settings.max_curve_values, counted)])
+
+
+def _replicate_cost(study: Study) -> int:
+    """In replicates of a binary outcome with categorical covariates."""
+    costs, continuous = COST_BY_CONTINUOUS_COVARIATES, sum(map(is_continuous, study.adjusted()))
+    return study.design.outcome().cost * costs[min(continuous, len(costs) - 1)]
 
 
 def _request_sizes(grid: Grid, replicates: int, settings: Settings) -> list[Size]:

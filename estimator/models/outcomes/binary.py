@@ -8,7 +8,7 @@ import pandas as pd
 
 from estimator.models.links import LINKS, Link
 from estimator.models.measures import RISK, Measure
-from estimator.models.outcomes.outcome import Kernel, Observer, Outcome, Words, ratio_observer
+from estimator.models.outcomes.outcome import Drawn, Kernel, Observer, Outcome, Words, ratio_observer
 from estimator.numerics.arrays import Floats, Integers
 from estimator.trial.columns import Columns
 from estimator.trial.findings import Findings
@@ -19,6 +19,7 @@ from estimator.trial.row_selection import Selection
 
 class Binary(Outcome):
     takes = frozenset({"event", "link"})
+    drawn_columns = ("case",)
 
     def columns(self, columns: Columns) -> list[pd.Series] | None:
         return [columns.two_valued(OUTCOME, self.asked.event)] if OUTCOME in columns else None
@@ -50,6 +51,12 @@ class Binary(Outcome):
 
     def expected(self, predictor: Floats, own: Floats) -> Floats:
         return self._link.risk(predictor)
+
+    def draw(
+        self, predictor: Floats, own: Floats, watched: Floats, random: np.random.Generator
+    ) -> Drawn:
+        case = random.random(len(predictor)) < self.expected(predictor, own)
+        return Drawn(case, [case.astype(int)])
 
     def kernel(self, predictor: Floats, endpoints: Endpoints) -> Kernel:
         sign = np.where(endpoints.case, 1.0, -1.0)[:, None, None]

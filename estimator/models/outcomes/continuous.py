@@ -9,6 +9,7 @@ import pandas as pd
 
 from estimator.models.measures import Measure, mean_measure
 from estimator.models.outcomes.outcome import (
+    Drawn,
     Evidence,
     Kernel,
     Observer,
@@ -40,6 +41,8 @@ class Continuous(Outcome):
     """
 
     takes = frozenset[str]()
+    drawn_columns = ("value",)
+    cost = 3
 
     def columns(self, columns: Columns) -> list[pd.Series] | None:
         return [columns.numbers(OUTCOME)] if OUTCOME in columns else None
@@ -76,6 +79,11 @@ class Continuous(Outcome):
 
     def expected(self, predictor: Floats, own: Floats) -> Floats:
         return predictor
+
+    def draw(
+        self, predictor: Floats, own: Floats, watched: Floats, random: np.random.Generator
+    ) -> Drawn:
+        return Drawn(np.zeros(len(predictor), dtype=bool), [random.normal(predictor, own[0, 0])])
 
     def kernel(self, predictor: Floats, endpoints: Endpoints) -> Kernel:
         value = normal.log_density(predictor)

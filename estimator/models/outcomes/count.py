@@ -7,6 +7,7 @@ from scipy import special
 from estimator.models.hazards import LARGEST_LOG_MEAN, Piecewise, poisson_kernel
 from estimator.models.measures import RATE, Measure
 from estimator.models.outcomes.outcome import (
+    Drawn,
     Evidence,
     Kernel,
     Observer,
@@ -26,12 +27,16 @@ from estimator.trial.row_selection import Selection
 CHANCE_ERRORS = 2.5
 MATTERS = 1.05
 """The dispersion beyond which a warning is worth it, if chance does not explain it."""
+LARGEST_DRAWN_MEAN = 1e18
+"""NumPy draws from no Poisson law much beyond it."""
 
 
 class Count(Outcome):
     """The numbers of its endpoints are the count and the time."""
 
     takes = frozenset({"time_column"})
+    drawn_columns = ("count", "time")
+    cost = 3
 
     def columns(self, columns: Columns) -> list[pd.Series] | None:
         times = time_columns(columns, self.asked) if self.asked.time_column else []
@@ -68,6 +73,16 @@ class Count(Outcome):
 
     def expected(self, predictor: Floats, own: Floats) -> Floats:
         return np.exp(np.minimum(predictor, LARGEST_LOG_MEAN))
+
+    def draw(
+        self, predictor: Floats, own: Floats, watched: Floats, random: np.random.Generator
+    ) -> Drawn:
+        mean = watched * self.expected(predictor, own)
+        count = random.poisson(np.minimum(mean, LARGEST_DRAWN_MEAN))
+        return Drawn(count > 0, [count, watched])
+
+    def log_exposure(self, own: Floats, time: float) -> float:
+        return float(np.log(time))
 
     def kernel(self, predictor: Floats, endpoints: Endpoints) -> Kernel:
         return poisson_kernel(predictor, endpoints.numbers[:, 0])

@@ -43,6 +43,13 @@ class Offset(NamedTuple):
     derivatives in the own parameters. The Hessian includes the offset's curvature."""
 
 
+class Drawn(NamedTuple):
+    """Simulated outcomes."""
+
+    case: Flags
+    columns: list[Floats | Integers]
+
+
 @dataclass(frozen=True)
 class Words:
     quantity: str
@@ -83,6 +90,10 @@ class Outcome(ABC):
     takes: ClassVar[frozenset[str]]
     """The optional fields of `outcome` and `model` that have a meaning for this kind."""
     needs: ClassVar[frozenset[str]] = frozenset()
+    drawn_columns: ClassVar[tuple[str, ...]]
+    """Their names in a simulated trial: the outcome's, and then the time's if there is one."""
+    cost: ClassVar[int] = 1
+    """Roughly how many replicates of a binary outcome one replicate is worth."""
 
     @abstractmethod
     def columns(self, columns: Columns) -> list[pd.Series] | None:
@@ -127,6 +138,20 @@ class Outcome(ABC):
     @abstractmethod
     def expected(self, predictor: Floats, own: Floats) -> Floats:
         """What the curves show for someone with this η."""
+
+    @abstractmethod
+    def draw(
+        self, predictor: Floats, own: Floats, watched: Floats, random: np.random.Generator
+    ) -> Drawn:
+        """For participants with these η, who can be watched for so long."""
+
+    def own_from(self, reported: Floats) -> Floats:
+        """The own parameters, from the values that a result reports."""
+        return reported
+
+    def log_exposure(self, own: Floats, time: float) -> float:
+        """What being watched for so long adds to η."""
+        return 0.0
 
     @abstractmethod
     def kernel(self, predictor: Floats, endpoints: Endpoints) -> Kernel: ...

@@ -10,6 +10,7 @@ from estimator.models.hazards import HAZARDS, LARGEST_LOG_MEAN, Hazard, Piecewis
 from estimator.models.kaplan_meier import KaplanMeier
 from estimator.models.measures import RISK, Measure
 from estimator.models.outcomes.outcome import (
+    Drawn,
     Evidence,
     Kernel,
     Observer,
@@ -36,6 +37,8 @@ class TimeToEvent(Outcome):
 
     takes = frozenset({"event", "time_column", "horizon", "marker_time", "hazard", "breaks"})
     needs = frozenset({"time_column", "horizon"})
+    drawn_columns = ("case", "time")
+    cost = 3
 
     def columns(self, columns: Columns) -> list[pd.Series] | None:
         times = time_columns(columns, self.asked)
@@ -128,6 +131,20 @@ class TimeToEvent(Outcome):
     def expected(self, predictor: Floats, own: Floats) -> Floats:
         log_mean = predictor + self.hazard.log_cumulative(own, self._horizon)[0]
         return np.asarray(-np.expm1(-np.exp(np.minimum(log_mean, LARGEST_LOG_MEAN))))
+
+    def draw(
+        self, predictor: Floats, own: Floats, watched: Floats, random: np.random.Generator
+    ) -> Drawn:
+        cumulative = random.exponential(size=len(predictor)) * np.exp(-predictor)
+        time = self.hazard.time_at(own[:, 0], cumulative)
+        case = time <= watched
+        return Drawn(case, [case.astype(int), np.minimum(time, watched)])
+
+    def own_from(self, reported: Floats) -> Floats:
+        return self.hazard.own_from(reported)
+
+    def log_exposure(self, own: Floats, time: float) -> float:
+        return float(self.hazard.log_cumulative(own, np.array([time], dtype=float))[0, 0])
 
     def kernel(self, predictor: Floats, endpoints: Endpoints) -> Kernel:
         return poisson_kernel(predictor, endpoints.case.astype(float))

@@ -1,0 +1,45 @@
+"""Refuses, before any trial is drawn, an analysis that does not suit the design."""
+
+from estimator.models.outcomes import outcome_of
+from estimator.models.outcomes.applicable import check_fields
+from estimator.models.specification import Structure
+from estimator.principal.preparation.feasibility import check_mixing
+from estimator.request import Analysis, spelt_out
+from estimator.simulation.design import Design
+from estimator.trial.findings import Findings
+from estimator.trial.names import suggest
+
+
+def check_analysis(analysis: Analysis, findings: Findings) -> None:
+    model = analysis.model
+    check_fields(outcome_of(analysis.outcome, model), analysis, findings)
+    check_mixing(analysis, findings)
+    if model.breaks is not None and model.hazard not in (None, "piecewise"):
+        detail = f"A {model.hazard} hazard has no breaks. Set model.breaks to null, or use piecewise."
+        findings.refuse("not_applicable", detail, "/model/breaks")
+
+
+def fitted_structure(design: Design, analysis: Analysis, findings: Findings) -> Structure:
+    """The design's, with only the covariates that are adjusted for, each in its models."""
+    structure, models = design.structure(), {}
+    kinds = {factor.name: "categorical" for factor in structure.factors}
+    kinds |= dict.fromkeys(design.continuous_covariates, "continuous")
+    for asked in map(spelt_out, analysis.covariates):
+        name = asked.column
+        if name not in kinds:
+            detail = f"The design has no covariate {name!r}. {suggest(name, list(kinds))}"
+            findings.refuse("unknown_column", detail, "/covariates")
+        elif asked.kind != kinds[name] or asked.breaks or name in models:
+            detail = f"The design draws {name!r} as {kinds[name]}. List it once, with that kind and no breaks."
+            findings.refuse("not_applicable", detail, "/covariates")
+        models[name] = asked.models
+    return structure.model_copy(
+        update={
+            field: [
+                each.model_copy(update={"models": models[each.name]})
+                for each in getattr(structure, field)
+                if each.name in models
+            ]
+            for field in ("factors", "continuous")
+        }
+    )
