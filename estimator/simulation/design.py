@@ -234,5 +234,7 @@ class Design(OutcomeDesign):
                     for covariate, law in self.continuous_covariates.items()
                 )
         if field == "coefficients" and "intercept" not in given:
-            terms["intercept"] -= self.outcome().log_exposure(self.own_parameters(), self.duration())
+            terms["intercept"] -= self.outcome().log_exposure(
+                self.own_parameters(), self.duration()
+            )
         return terms

@@ -99,7 +99,9 @@ def _design(analysis: Analysis, result: Result) -> dict[str, Any]:
         },
     }
     # A factor that a model left out has no effect there, whatever the paper's default.
-    terms = [f"{name}[{value}]" for name, values in _factors(result).items() for value in values[1:]]
+    terms = [
+        f"{name}[{value}]" for name, values in _factors(result).items() for value in values[1:]
+    ]
     for field, defaults in PAPER.items():
         if field != "baseline_model" or design["baseline_kind"] == "continuous":
             design[field] = {term: 0.0 for term in terms if term in defaults} | design[field]

@@ -20,7 +20,10 @@ class FollowUp(Options):
     duration: Positive | None = Field(None, description="The horizon by default, or 1.")
     entry: float = Field(0, ge=0, le=1e15)
     dropout: float = Field(
-        0, ge=0, lt=1, description="The share lost within `duration`, at random and at a steady rate."
+        0,
+        ge=0,
+        lt=1,
+        description="The share lost within `duration`, at random and at a steady rate.",
     )
 
 

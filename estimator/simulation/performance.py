@@ -76,7 +76,8 @@ class StudyResult(Record):
     grid: GridValues
     curves: dict[str, CurvePerformance]
     parameters: dict[str, dict[str, ParameterBias]] = Field(
-        {}, description="By model and term, for those that mean in the fit what they do in the design."
+        {},
+        description="By model and term, for those that mean in the fit what they do in the design.",
     )
     tests: dict[str, Rejections]
     warning_rates: dict[str, Frequency] = Field(

@@ -56,6 +56,9 @@ class Study(Options):
             vars(self).update(unset(self, contrast="risk_difference"))
         return self
 
+    def contrast_name(self) -> str:
+        return CONTRASTS[self.contrast].name(self.design.outcome().measure)
+
     def adjusted(self) -> list[options.Covariate]:
         """The covariates as an analysis names them. A name alone has the design's kind."""
         continuous = self.design.continuous_covariates

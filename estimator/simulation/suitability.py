@@ -15,7 +15,9 @@ def check_analysis(analysis: Analysis, findings: Findings) -> None:
     check_fields(outcome_of(analysis.outcome, model), analysis, findings)
     check_mixing(analysis, findings)
     if model.breaks is not None and model.hazard not in (None, "piecewise"):
-        detail = f"A {model.hazard} hazard has no breaks. Set model.breaks to null, or use piecewise."
+        detail = (
+            f"A {model.hazard} hazard has no breaks. Set model.breaks to null, or use piecewise."
+        )
         findings.refuse("not_applicable", detail, "/model/breaks")
 
 
@@ -30,7 +32,10 @@ def fitted_structure(design: Design, analysis: Analysis, findings: Findings) -> 
             detail = f"The design has no covariate {name!r}. {suggest(name, list(kinds))}"
             findings.refuse("unknown_column", detail, "/covariates")
         elif asked.kind != kinds[name] or asked.breaks or name in models:
-            detail = f"The design draws {name!r} as {kinds[name]}. List it once, with that kind and no breaks."
+            detail = (
+                f"The design draws {name!r} as {kinds[name]}. List it once, with that kind and "
+                "no breaks."
+            )
             findings.refuse("not_applicable", detail, "/covariates")
         models[name] = asked.models
     return structure.model_copy(

@@ -78,7 +78,7 @@ def _directions(design: Design) -> Floats:
     )
     effects = effects[effects.any(axis=1)]
     if not len(effects):
-        return effects
+        return np.asarray(effects)
     _, sizes, directions = np.linalg.svd(
         effects / np.abs(effects).max(axis=1, keepdims=True), full_matrices=False
     )
@@ -110,7 +110,7 @@ def _by_subgroup(
 ) -> Iterator[Floats]:
     """Rows of log f(marker, subgroup | covariates), and of each arm's risk given them all."""
     for baseline, log_mass in _baselines(mechanism, who, marker, order):
-        each, at = (np.repeat(values, baseline.shape[1]) for values in (who, marker))
+        each, at = who.repeat(baseline.shape[1]), marker.repeat(baseline.shape[1])
         weights = special.softmax(log_mass, axis=1)
         risks = [
             mechanism.expected(mechanism.predictor(each, arm, at, baseline.ravel()))

@@ -33,7 +33,9 @@ def simulate(
     outcome_kind: Annotated[
         str | None, typer.Option(help="binary (the default), time_to_event, count or continuous.")
     ] = None,
-    horizon: Annotated[float | None, typer.Option(help="The time by which risks are reported.")] = None,
+    horizon: Annotated[
+        float | None, typer.Option(help="The time by which risks are reported.")
+    ] = None,
     weibull_shape: Annotated[
         float | None, typer.Option(help="Of the hazard that is drawn; constant by default.")
     ] = None,

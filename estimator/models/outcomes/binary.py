@@ -8,7 +8,14 @@ import pandas as pd
 
 from estimator.models.links import LINKS, Link
 from estimator.models.measures import RISK, Measure
-from estimator.models.outcomes.outcome import Drawn, Kernel, Observer, Outcome, Words, ratio_observer
+from estimator.models.outcomes.outcome import (
+    Drawn,
+    Kernel,
+    Observer,
+    Outcome,
+    Words,
+    ratio_observer,
+)
 from estimator.numerics.arrays import Floats, Integers
 from estimator.trial.columns import Columns
 from estimator.trial.findings import Findings

@@ -7,7 +7,8 @@ from matplotlib.lines import Line2D
 from vecurve.documents import SimulationResult
 from vecurve.reporting.drawing import canvas
 from vecurve.reporting.drawing.canvas import BLUE, GREEN, GREY, VERMILION, ReadingAxis, numbers
-from vecurve.reporting.wording import CONTRAST_NAMES, percent
+from vecurve.reporting.terms import Terms
+from vecurve.reporting.wording import percent
 
 LARGEST_BIAS = 0.5
 
@@ -15,6 +16,9 @@ LARGEST_BIAS = 0.5
 def bias_and_coverage(result: SimulationResult) -> Figure:
     request, count = result.provenance.request, len(result.curves)
     figure, rows, columns = canvas.new_figure(count, 4.2, result.warnings)
+    terms = Terms.of(request.analysis())
+    # A difference of rates or means has the outcome's units, so no size is too large to show.
+    largest = np.inf if terms.is_difference and not terms.is_probability else LARGEST_BIAS
     axis = ReadingAxis(request.design.marker())
     order = np.argsort(result.grid.marker, kind="stable")
     markers, level = axis.place(result.grid.marker)[order], request.inference.level
@@ -36,15 +40,11 @@ def bias_and_coverage(result: SimulationResult) -> Figure:
         above.plot(markers, numbers(curve.bias)[order], color=VERMILION, linestyle="--")
         above.plot(markers, numbers(curve.median_bias)[order], color=BLUE, marker=".")
         above.set_ylim(
-            canvas.sensible_range(
-                [np.clip(bias, -LARGEST_BIAS, LARGEST_BIAS) for bias in biases], 0
-            )
+            canvas.sensible_range([np.clip(bias, -largest, largest) for bias in biases], 0)
         )
         above.set_title(canvas.title(name))
-        canvas.effect_axis(
-            above,
-            request.contrast,
-            None if column else f"Bias of {CONTRAST_NAMES[request.contrast].lower()}",
+        canvas.value_axis(
+            above, None if column else f"Bias of {terms.name}", percent=terms.effect_is_percent
         )
 
         below.axhline(level, color="black", linewidth=0.6)
@@ -59,7 +59,7 @@ def bias_and_coverage(result: SimulationResult) -> Figure:
             note = f"Simultaneous: {percent(curve.simultaneous_coverage)}"
         below.text(0.97, 0.05, note, transform=below.transAxes, ha="right", color=GREY)
         below.set_ylim(min(level - 0.1, coverages.min(initial=1) - 0.05), 1.005)
-        canvas.effect_axis(below, "ve", None if column else "Pointwise coverage")
+        canvas.value_axis(below, None if column else "Pointwise coverage", percent=True)
         axis.apply(above, markers, named=False)
         axis.apply(below, markers)
     handles = [
