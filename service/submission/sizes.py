@@ -7,7 +7,7 @@ from service.kinds import AnyWork
 from service.settings import Settings
 
 FIT_IN_REPLICATES = 100
-COST_BY_CONTINUOUS_COVARIATES = (1, 4, 8, 100)
+COST_BY_CONTINUOUS_COVARIATES = (1, 4, 8, 25)
 """Of a trial with none, one, two, and three or more."""
 TRIALS_IN_LARGEST_STUDY = 100
 """One trial is one chunk, so it may take only this share of a study's allowance."""
