@@ -2,8 +2,7 @@
 
 from estimator.models.contrasts import CONTRASTS
 from estimator.models.links import LINKS
-from estimator.models.measures import RISK
 from estimator.models.outcomes import outcome_of
 from estimator.models.outcomes.outcome import Outcome
 
-__all__ = ["CONTRASTS", "LINKS", "RISK", "Outcome", "outcome_of"]
+__all__ = ["CONTRASTS", "LINKS", "Outcome", "outcome_of"]

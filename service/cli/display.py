@@ -12,11 +12,11 @@ from rich.table import Table
 
 from estimator.results import OutcomeCheck, Sample
 from vecurve import Job
-from vecurve.documents import AnalysisRequest
+from vecurve.documents import AnalysisRequest, SimulationRequest
 from vecurve.reporting import caveats
 from vecurve.reporting.printable import printable
 from vecurve.reporting.terms import Terms
-from vecurve.reporting.wording import amount, capital, effect, percent, rounded_p, spread_out
+from vecurve.reporting.wording import amount, capital, percent, rounded_p, spread_out
 
 Json = dict[str, Any]
 
@@ -175,7 +175,8 @@ def _show_analysis(result: Json) -> None:
 
 
 def _show_simulation(result: Json) -> None:
-    trials, contrast = result["trials"], result["provenance"]["request"]["contrast"]
+    study = SimulationRequest.model_validate(result["provenance"]["request"])
+    trials, terms = result["trials"], Terms.of(study.analysis())
 
     def row(name: str, curve: Json) -> list[str]:
         biases = [bias for bias in curve["median_bias"] if bias is not None]
@@ -186,12 +187,13 @@ def _show_simulation(result: Json) -> None:
         return [
             name,
             coverage,
-            effect(max(biases, key=abs, default=None), contrast),
-            effect(curve["median_band_width"], contrast),
+            terms.effect(max(biases, key=abs, default=None)),
+            terms.effect(curve["median_band_width"]),
         ]
 
     _table(
-        f"{trials['converged']:,} of {trials['requested']:,} trials converged",
+        f"{capital(terms.full_name)}: {trials['converged']:,} of {trials['requested']:,} trials "
+        "converged",
         ["curve", "simultaneous coverage", "largest median bias", "median band width"],
         (row(name, curve) for name, curve in result["curves"].items()),
     )

@@ -231,6 +231,15 @@ def test_the_check_on_a_terminal_lists_no_cases_of_a_mean(capsys):
     assert sorted(map(str.strip, rows)) == ["placebo", "vaccine"]
 
 
+def test_a_study_of_means_prints_its_bias_in_the_outcomes_units(client, capsys):
+    design = {"participants": 400, "outcome_kind": "continuous", "closeout_fraction": 1}
+    request = {"design": design, "trials": 2, "inference": {"replicates": 0}}
+    study = client.result(client.wait(client.simulate(request)))
+    display.show_result(study)
+    bias = max(study["curves"]["marginal"]["median_bias"], key=abs)
+    assert f" {bias:.3g} " in capsys.readouterr().out
+
+
 def test_a_result_from_before_these_fields_still_reports(capsys):
     stored = json.loads((Path(__file__).parents[1] / "stored/format_1.json").read_text())
     old = stored["results"]["analysis"]
@@ -238,5 +247,7 @@ def test_a_result_from_before_these_fields_still_reports(capsys):
     assert "followed a probit model" in words(vecurve.report(old))
     display.show_result(old)
     assert "Observed risk: " in capsys.readouterr().out
+    display.show_result(stored["results"]["study"])
+    assert "Vaccine efficacy: " in capsys.readouterr().out
     with pytest.raises(vecurve.InvalidInputError, match="no by_marker figure"):
         vecurve.plot(old, "by_marker")

@@ -21,7 +21,6 @@ _TEMPLATES = Environment(
 _TEMPLATES.filters.update(
     amount=wording.amount,
     percent=wording.percent,
-    effect=wording.effect,
     capital=wording.capital,
     marker_group=wording.marker_group,
     p=wording.rounded_p,

@@ -12,7 +12,7 @@ from vecurve.reporting import caveats, findings
 from vecurve.reporting.drawing import checks, curves, outcomes, studies
 from vecurve.reporting.methods import methods
 from vecurve.reporting.terms import terms_of
-from vecurve.reporting.wording import CONTRAST_NAMES, spread_out
+from vecurve.reporting.wording import spread_out
 
 FigureName = Literal[
     "curves",
@@ -55,10 +55,7 @@ class Kind(Generic[Shown]):
 
 
 def _along_the_marker(result: AnalysisResult | SimulationResult) -> dict[str, Any]:
-    return {
-        "contrast_name": CONTRAST_NAMES[result.provenance.request.contrast],
-        "points": spread_out(result.grid.marker, TABULATED_POINTS),
-    }
+    return {"points": spread_out(result.grid.marker, TABULATED_POINTS)}
 
 
 def _analysis_values(result: AnalysisResult) -> dict[str, Any]:

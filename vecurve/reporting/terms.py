@@ -7,7 +7,7 @@ from estimator.models import CONTRASTS, Outcome, outcome_of
 from estimator.request import Analysis, ContrastName, DateColumns
 from estimator.results import ArmName
 from vecurve.documents import AnalysisResult
-from vecurve.reporting.wording import amount, effect, percent
+from vecurve.reporting.wording import amount, efficacy, percent
 
 
 def terms_of(result: AnalysisResult) -> "Terms":
@@ -81,7 +81,9 @@ class Terms:
         return self.outcome.measure.names.case is not None
 
     def effect(self, value: float | None) -> str:
-        return effect(value, self.contrast) if self.effect_is_percent else amount(value)
+        if not self.effect_is_percent:
+            return amount(value)
+        return percent(value, 2) if self.is_difference else efficacy(value)
 
     def in_arm(self, value: float | None) -> str:
         """A value of `quantity`."""

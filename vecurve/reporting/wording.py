@@ -2,14 +2,7 @@
 
 from collections.abc import Sequence
 
-from estimator.models import CONTRASTS, RISK
-
-CONTRAST_NAMES: dict[str, str] = {
-    name: contrast.name(RISK).capitalize() for name, contrast in CONTRASTS.items()
-}
-"""Of risks. `Terms` names them for any outcome."""
 ABSENT = "–"
-AS_PERCENT = ("ve", "risk_difference")
 HEADLINES = {
     "weak_identification": "the data barely identify these curves",
     "multiple_maxima": "the likelihood has more than one maximum",
@@ -60,13 +53,11 @@ def percent(value: float | None, decimals: int = 1) -> str:
     return f"{100 * value:z,.{decimals}f}%" if abs(value) < 1e3 else f"{100 * value:.1e}%"
 
 
-def effect(value: float | None, contrast: str) -> str:
-    if contrast not in AS_PERCENT:
-        return amount(value)
-    if contrast == "ve" and value is not None and 0.995 <= value < 1:
+def efficacy(value: float | None) -> str:
+    if value is not None and 0.995 <= value < 1:
         # Rounding up to 100% would claim what no finite trial shows.
         return percent(value) if value <= 0.999 else ">99.9%"
-    return percent(value, 0 if contrast == "ve" else 2)
+    return percent(value, 0)
 
 
 def rounded_p(value: float | None) -> str:

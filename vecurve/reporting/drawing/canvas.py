@@ -17,7 +17,7 @@ from estimator.request import Assay
 from estimator.results import Notice, Numbers
 from vecurve.reporting.drawing.style import StyledFigure
 from vecurve.reporting.printable import printable
-from vecurve.reporting.wording import AS_PERCENT, HEADLINES, amount, capital
+from vecurve.reporting.wording import HEADLINES, amount, capital
 
 Floats = NDArray[np.float64]
 
@@ -43,7 +43,7 @@ def label(text: str, longest: int = 40) -> str:
     return shown if len(shown) <= longest else shown[: longest - 1] + "…"
 
 
-def axis_name(text: str, width: int = 33) -> str:
+def axis_name(text: str, width: int = 32) -> str:
     return textwrap.fill(capital(printable(text)), width, max_lines=3, placeholder="…")
 
 
@@ -139,11 +139,6 @@ def write_ticks(axis: Axis, *, percent: bool) -> None:
         if percent
         else ticker.ScalarFormatter(useOffset=False)
     )
-
-
-def effect_axis(axes: Axes, contrast: str, name: str | None) -> None:
-    """For a contrast of risks."""
-    value_axis(axes, name, percent=contrast in AS_PERCENT)
 
 
 def value_axis(axes: Axes, name: str | None, *, percent: bool) -> None:
