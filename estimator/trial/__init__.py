@@ -4,11 +4,12 @@ from estimator.trial.data_frames import table_of
 from estimator.trial.description import Description, describe
 from estimator.trial.header_cells import is_name
 from estimator.trial.parsing import Decimal, Parsing, Separator
-from estimator.trial.table import PADDING, Column, Table, clean_names
+from estimator.trial.table import PADDING, Column, DateUnit, Table, clean_names
 
 __all__ = [
     "PADDING",
     "Column",
+    "DateUnit",
     "Decimal",
     "Description",
     "Parsing",

@@ -97,7 +97,7 @@ class Assays:
                     rows & (closeout.state != MISSING),
                     f"holds a closeout reading for a {who}",
                     "Only placebo non-cases are vaccinated at closeout: correct or empty those "
-                    "cells.",
+                    "cells." + self._findings.recall("event_coding_suspect"),
                 )
         return markers.otherwise(closeout)
 

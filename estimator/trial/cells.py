@@ -49,11 +49,11 @@ class Cells:
     def texts(self, mask: Flags) -> list[str]:
         return list(self.column.texts.filter(mask).slice(0, 100).to_pylist())
 
-    def refuse(self, mask: Flags, why: str, remedy: str) -> None:
+    def refuse(self, mask: Flags, why: str, remedy: str, code: str = "unreadable_value") -> None:
         if mask.any():
             seen = f"holds {name_values(self.texts(mask), 3)}, {why},"
             self._findings.refuse_rows(
-                "unreadable_value", self.series(self.values), mask[self.column.codes], seen, remedy
+                code, self.series(self.values), mask[self.column.codes], seen, remedy
             )
 
     def refuse_undecided(self) -> None:

@@ -17,6 +17,7 @@ from estimator.request import (
 )
 from estimator.results import ARMS
 from estimator.trial.columns import Columns
+from estimator.trial.covariate_checks import check_levels, check_strata, check_varies
 from estimator.trial.covariates import Covariates, Predictor
 from estimator.trial.factors import Coded, combine, read_factor
 from estimator.trial.findings import Findings
@@ -99,7 +100,11 @@ def read_cohort(
 
     factors, analysed = coded(covariates), int(kept.sum())
     level, examples = combine(factors, analysed)
-    stratum = level if request.sampling.strata is None else combine(coded(own_strata), analysed)[0]
+    stratum = level
+    if request.sampling.strata is not None:
+        stratifying = coded(own_strata)
+        check_strata([each.factor for each in stratifying], request, findings)
+        stratum = combine(stratifying, analysed)[0]
     linear = [(asked, column[kept]) for asked, column in covariates if is_continuous(asked)]
     described = Covariates(
         factors=[each.factor for each in factors],
@@ -108,7 +113,14 @@ def read_cohort(
         else [],
         continuous=[Predictor(name=asked.column, models=asked.models) for asked, _ in linear],
     )
-    _check_covariates(described, len(examples), most_levels, linear, findings)
+    check_levels(described, len(examples), most_levels, findings)
+    for _, column in linear:
+        check_varies(column, column.nunique(), findings)
+    # Requests for a binary outcome have always been allowed a categorical covariate of one value.
+    if request.outcome.kind != "binary":
+        categorical = [column for asked, column in covariates if not is_continuous(asked)]
+        for column, each in zip(categorical, factors, strict=True):
+            check_varies(column[kept], len(each.factor.values), findings)
     continuous = np.array([column for _, column in linear]).reshape(len(linear), analysed).T
     return CohortReading(
         selection, vaccine, endpoints, described, level, continuous.copy(), strata, stratum
@@ -126,30 +138,6 @@ def _listed(columns: Columns, field: str, covariates: list[Covariate]) -> _Liste
         numeric = asked.breaks or is_continuous(asked)
         listed.append((asked, (columns.numbers if numeric else columns.categories)(pointer)))
     return listed
-
-
-def _check_covariates(
-    described: Covariates, levels: int, most_levels: int, linear: _Listed, findings: Findings
-) -> None:
-    if levels > most_levels:
-        detail = (
-            f"The covariates have {levels:,} combinations of values, and at most "
-            f"{most_levels:,} are allowed. Group a numeric one, as in "
-            f'{{"column": "age", "breaks": [9, 12]}}, or use fewer.{described.offer_continuous}'
-        )
-        findings.refuse("too_many_levels", detail, "/covariates")
-    elif described.offer_continuous:
-        message = "Each value of a categorical covariate gets a term of its own."
-        findings.warn("many_valued_covariate", message + described.offer_continuous)
-    for _, column in linear:
-        if column.nunique() == 1 and not findings.names(column):
-            findings.refuse_rows(
-                "constant_covariate",
-                column,
-                np.ones(len(column), dtype=bool),
-                f"holds {column.iloc[0]:g} and nothing else,",
-                "It can explain nothing: take it out of covariates.",
-            )
 
 
 def _strata(request: TrialRequest) -> list[Covariate]:
@@ -179,8 +167,9 @@ def _check_arms(
             findings.refuse("empty_arm", detail, "/arm/column", request.arm.column)
         elif lacking := outcome.lacks(endpoints.take(arm)):
             code, what = lacking
+            field = "event" if request.outcome.kind in ("binary", "time_to_event") else "column"
             detail = (
                 f"Column {request.outcome.column!r} has no {what} in the {name} arm, so that arm's "
-                "risk cannot be modelled. Check outcome.event, or choose another endpoint."
+                f"risk cannot be modelled. Check outcome.{field}, or choose another endpoint."
             )
             findings.refuse(code, detail, "/outcome/column", request.outcome.column)

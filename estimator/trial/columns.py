@@ -21,6 +21,8 @@ class Columns:
     def __init__(self, table: Table, request: TrialRequest) -> None:
         self._table, self._request, self.findings = table, request, Findings()
         self.rows = pd.Index(table.row_numbers)
+        self.also_required: list[pd.Series] = []
+        """Columns that went into another, and whose missing values are reported as their own."""
         for note in table.parsing.notes:
             self.findings.warn("file_note", note)
         self._found = {

@@ -41,6 +41,10 @@ class Findings:
         """Whether the column is at fault already."""
         return any(fault.column == column.name for fault in self.faults)
 
+    def recall(self, code: str) -> str:
+        """A warning, to end a fault that it may explain: a refusal carries no warnings."""
+        return "".join(f" {notice.message}" for notice in self.warnings if notice.code == code)
+
     def warn(self, code: str, message: str) -> None:
         notice = Notice(code=code, message=message)
         if notice not in self.warnings:

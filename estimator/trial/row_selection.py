@@ -26,7 +26,7 @@ class Selection:
             early, required = early if flags is None else flags, [*required, column]
 
         incomplete = np.zeros(rows, dtype=bool)
-        for column in required:
+        for column in (*required, *columns.also_required):
             missing = column.isna().to_numpy() & ~early
             incomplete |= missing
             if not request.drop_incomplete:
@@ -40,8 +40,8 @@ class Selection:
         if self.dropped and request.drop_incomplete:
             findings.warn(
                 "rows_dropped",
-                f"{self.dropped:,} of {rows:,} rows lack an arm, an outcome or a covariate and "
-                "were left out, as drop_incomplete asks. The curves are biased if those "
+                f"{self.dropped:,} of {rows:,} rows lack an arm, an outcome, a time or a covariate "
+                "and were left out, as drop_incomplete asks. The curves are biased if those "
                 "participants differ from the rest.",
             )
 

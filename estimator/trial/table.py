@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 import pyarrow as pa
@@ -15,6 +16,9 @@ from estimator.trial.parsing import Decimal, Parsing
 PADDING = " \t\r\n\u00a0\u202f\u200b\ufeff\u3000\x00"
 LONGEST_NAME = 500
 
+DateUnit = Literal["day", "second", "millisecond", "period"]
+"""A period is a week or longer."""
+
 
 @dataclass(frozen=True)
 class Column:
@@ -24,6 +28,8 @@ class Column:
     codes: NDArray[np.int32]
     labels: dict[str, str] = field(default_factory=dict)
     """Stata's value labels."""
+    date_unit: DateUnit | None = None
+    """What the numbers count since 1960, if SAS or Stata formats them as dates."""
 
     @classmethod
     def of(
@@ -71,7 +77,9 @@ class Column:
         codes = self.codes[rows]
         used = np.bincount(codes, minlength=len(self.texts)) > 0
         renumbered = (np.cumsum(used) - 1).astype(np.int32)
-        return Column(self.name, self.texts.filter(used), renumbered[codes], self.labels)
+        return Column(
+            self.name, self.texts.filter(used), renumbered[codes], self.labels, self.date_unit
+        )
 
     @cached_property
     def _words(self) -> pa.Array:

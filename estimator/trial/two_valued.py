@@ -63,7 +63,8 @@ def read_flag(column: pd.Series, marks: Label, pointer: str, findings: Findings)
             extra[codes],
             "must hold two values, but also holds "
             f"{name_values([shown[i] for i in np.flatnonzero(extra)])}",
-            "Correct or remove those rows.",
+            "Correct or remove those rows."
+            + findings.recall("event_coding_suspect") * (pointer == "/outcome/event"),
         )
         return None
     if wanted == "1" and len(others) and others[0] == "2":

@@ -63,6 +63,7 @@ def _to_bytes(table: Table) -> bytes:
     about = {
         "parsing": table.parsing.model_dump(),
         "labels": [column.labels for column in table.columns],
+        "date_units": [column.date_unit for column in table.columns],
     }
     batch = pa.record_batch(
         [table.row_numbers, *arrays], ["", *table.names], metadata={"about": json.dumps(about)}
@@ -77,9 +78,13 @@ def _from_bytes(content: bytes) -> Table:
     batch = pa.ipc.open_stream(content).read_next_batch()
     about = json.loads(batch.schema.metadata[b"about"])
     columns = [
-        Column(name, cells.dictionary, cells.indices.to_numpy(), labels)
-        for name, cells, labels in zip(
-            batch.schema.names[1:], batch.columns[1:], about["labels"], strict=True
+        Column(name, cells.dictionary, cells.indices.to_numpy(), labels, date_unit)
+        for name, cells, labels, date_unit in zip(
+            batch.schema.names[1:],
+            batch.columns[1:],
+            about["labels"],
+            about["date_units"],
+            strict=True,
         )
     ]
     return Table(columns, batch.column(0).to_numpy(), Parsing(**about["parsing"]))

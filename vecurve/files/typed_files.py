@@ -1,6 +1,7 @@
 """Formats whose columns have types: SAS, Stata and Parquet."""
 
 import io
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -10,6 +11,7 @@ import pyreadstat
 from pyarrow import parquet
 
 from estimator.trial import Column, Parsing, Table, clean_names
+from vecurve.files.date_formats import date_unit
 from vecurve.files.json_records import spell
 from vecurve.files.options import FileLimits, ReadOptions, unreadable
 
@@ -61,7 +63,9 @@ def read_statistical(
             spell(code): str(label)
             for code, label in metadata.variable_value_labels.get(key, {}).items()
         }
-        columns.append(Column.of(name, _as_text(cells), labels))
+        numeric = metadata.readstat_variable_types[key] != "string"
+        unit = date_unit(metadata.original_variable_types.get(key) or "") if numeric else None
+        columns.append(replace(Column.of(name, _as_text(cells), labels), date_unit=unit))
     return _numbered(columns, Parsing(format=kind, encoding=encoding))
 
 
