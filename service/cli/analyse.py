@@ -1,41 +1,32 @@
 """`vecurve analyse`."""
 
 import json
-import math
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from service.cli import session
-from vecurve.refusal import RefusalError
+from service.cli.flags import (
+    column_option,
+    name_and_value,
+    numbers_in,
+    refuse_infinite,
+    with_flag_groups,
+)
+from service.cli.trial_flags import TrialFlags
 
-REQUIRED = {"arm": "--arm", "outcome": "--outcome", "marker": "--marker"}
 
-
-def _column(help_text: str) -> Any:
-    return typer.Option(metavar="COLUMN", help=help_text)
-
-
+@with_flag_groups
 def analyse(
     file: Annotated[
         Path, typer.Argument(help="The trial: CSV, Excel, SAS, Stata, Parquet or JSON.")
     ],
-    request: session.RequestFile = None,
-    arm: Annotated[str | None, _column("Vaccine or placebo.")] = None,
-    vaccine: Annotated[
-        str | None, typer.Option(help="The arm's value for a vaccinee; 1 by default.")
-    ] = None,
-    outcome: Annotated[str | None, _column("The endpoint.")] = None,
-    event: Annotated[
-        str | None, typer.Option(help="The outcome's value for a case; 1 by default.")
-    ] = None,
-    marker: Annotated[str | None, _column("The reading after vaccination.")] = None,
-    baseline: Annotated[str | None, _column("The reading before vaccination.")] = None,
-    closeout: Annotated[str | None, _column("The reading after closeout vaccination.")] = None,
-    early_event: Annotated[str | None, _column("1 for an event before the marker visit.")] = None,
-    covariate: Annotated[
-        list[str] | None, _column("A categorical covariate. Repeat it for more.")
+    trial: TrialFlags,
+    marker: Annotated[str | None, column_option("The reading after vaccination.")] = None,
+    baseline: Annotated[str | None, column_option("The reading before vaccination.")] = None,
+    closeout: Annotated[
+        str | None, column_option("The reading after closeout vaccination.")
     ] = None,
     limit: Annotated[float | None, typer.Option(help="The lower limit of both readings.")] = None,
     baseline_limit: Annotated[
@@ -50,14 +41,19 @@ def analyse(
         typer.Option(metavar="TERM=VALUE", help="Hold a term. Repeat it for more."),
     ] = None,
     link: Annotated[str | None, typer.Option(help="probit, logit or cloglog.")] = None,
+    hazard: Annotated[
+        str | None, typer.Option(help="Of a time to event: piecewise, weibull or exponential.")
+    ] = None,
+    breaks: Annotated[
+        str | None,
+        typer.Option(metavar="90,180", help="Of a piecewise hazard; quartiles by default."),
+    ] = None,
     contrast: Annotated[
         str | None, typer.Option(help="ve, risk_ratio, log_risk_ratio or risk_difference.")
     ] = None,
     sensitivity: Annotated[
         bool, typer.Option("--sensitivity", help="Add curves for other placebo marker slopes.")
     ] = False,
-    replicates: session.Replicates = None,
-    seed: session.Seed = None,
     sheet: Annotated[str | None, typer.Option(help="A workbook's sheet.")] = None,
     header_row: Annotated[int | None, typer.Option(help="The row of the column names.")] = None,
     encoding: Annotated[
@@ -76,26 +72,20 @@ def analyse(
 ) -> None:
     """Analyse a trial and print its efficacy curves."""
     flags = {
-        "arm.column": arm,
-        "arm.vaccine": vaccine,
-        "outcome.column": outcome,
-        "outcome.event": event,
         "marker.column": marker,
         "marker.closeout_column": closeout,
         "marker.limit": limit,
         "marker.upper_limit": upper_limit,
         "marker.transform": transform,
         "baseline.column": baseline,
-        "early_event.column": early_event,
-        "covariates": covariate,
         "model.link": link,
+        "model.hazard": hazard,
+        "model.breaks": None if breaks is None else numbers_in(breaks, "--breaks"),
         "contrast": contrast,
         "sensitivity.term": "marker" if sensitivity else None,
-        "inference.replicates": replicates,
-        "inference.seed": seed,
     }
     body = _request(
-        request,
+        trial,
         flags,
         fix or [],
         {"limit": limit if baseline_limit is None else baseline_limit, "transform": transform},
@@ -124,28 +114,13 @@ def analyse(
 
 
 def _request(
-    file: Path | None, flags: dict[str, Any], fixed: list[str], baseline_scale: dict[str, Any]
+    trial: TrialFlags, flags: dict[str, Any], fixed: list[str], baseline_scale: dict[str, Any]
 ) -> dict[str, Any]:
-    if any(
-        isinstance(value, float) and not math.isfinite(value)
-        for value in (*flags.values(), *baseline_scale.values())
-    ):
-        raise RefusalError(
-            "invalid_value", "A limit must be a finite number. Leave it out if there is none."
-        )
-    body = session.build_request(file, flags)
-    if absent := [flag for field, flag in REQUIRED.items() if field not in body]:
-        raise RefusalError(
-            "missing_field", f"Name the columns with {', '.join(absent)}, or give a --request file."
-        )
+    refuse_infinite(baseline_scale)
+    body = trial.request_with(flags, required={"marker": "--marker"})
     if isinstance(baseline := body.get("baseline"), dict) and baseline.get("kind") != "categorical":
         baseline |= {name: value for name, value in baseline_scale.items() if value is not None}
     for held in fixed:
-        term, equals, value = held.rpartition("=")
-        if not equals:
-            raise RefusalError(
-                "invalid_value",
-                f"--fix takes TERM=VALUE, as in --fix arm:baseline=0, not {held!r}.",
-            )
+        term, value = name_and_value(held, "--fix", "TERM=VALUE", "arm:baseline=0")
         session.set_field(body, ["model", "fixed", term], value)
     return body

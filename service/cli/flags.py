@@ -1,0 +1,70 @@
+"""Flags that several commands share, and the small syntax of their values."""
+
+import inspect
+import math
+from collections.abc import Callable
+from dataclasses import fields, is_dataclass
+from functools import wraps
+from typing import Any
+
+import typer
+
+from vecurve.refusal import RefusalError
+
+
+def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Shows Typer a dataclass parameter as its fields, and gives the command the instance."""
+    parameters, groups = list[inspect.Parameter](), dict[str, Any]()
+    for name, parameter in inspect.signature(command).parameters.items():
+        if is_dataclass(parameter.annotation):
+            groups[name] = parameter.annotation
+            parameters += inspect.signature(groups[name]).parameters.values()
+        else:
+            parameters.append(parameter)
+
+    @wraps(command)
+    def run(**given: Any) -> None:
+        for name, group in groups.items():
+            given[name] = group(**{field.name: given.pop(field.name) for field in fields(group)})
+        command(**given)
+
+    keywords = [each.replace(kind=each.KEYWORD_ONLY) for each in parameters]
+    run.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    return run
+
+
+def column_option(help_text: str) -> Any:
+    return typer.Option(metavar="COLUMN", help=help_text)
+
+
+def name_and_value(text: str, flag: str, form: str, example: str) -> tuple[str, str]:
+    name, equals, value = text.rpartition("=")
+    if not equals:
+        detail = f"{flag} takes {form}, as in {flag} {example}, not {text!r}."
+        raise RefusalError("invalid_value", detail)
+    return name, value
+
+
+def number_or_none(text: str) -> float | None:
+    try:
+        return float(text) if math.isfinite(float(text)) else None
+    except ValueError:
+        return None
+
+
+def numbers_in(text: str, flag: str) -> list[float | None]:
+    numbers = [number_or_none(part) for part in text.split(",")]
+    if None in numbers:
+        detail = f"{flag} takes numbers with commas between them, as in 9,12.5, not {text!r}."
+        raise RefusalError("invalid_value", detail)
+    return numbers
+
+
+def refuse_infinite(flags: dict[str, Any]) -> None:
+    """JSON cannot carry such a number to the service, which checks everything else."""
+    for path, value in flags.items():
+        if isinstance(value, float) and not math.isfinite(value):
+            name = path.rpartition(".")[2].replace("_", " ")
+            detail = f"The {name} must be a finite number. Leave it out if there is none."
+            raise RefusalError("invalid_value", detail)
