@@ -34,6 +34,7 @@ def as_frame(table: Table) -> pd.DataFrame:
             "labels": stored.labels,
             "undecided": column.texts.filter(undecided).to_pylist(),
             "blanks": column.texts.filter(blank & ~column.blank).to_pylist(),
+            "dates": _date_range(stored, values),
         }
         for what, memory in about.items():
             if memory:
@@ -41,6 +42,13 @@ def as_frame(table: Table) -> pd.DataFrame:
     frame = pd.concat(series, axis=1).set_axis(table.names, axis=1)
     frame.attrs = {"notes": list(table.parsing.notes), "file": forgotten}
     return frame
+
+
+def _date_range(column: Column, values: NDArray[np.float64]) -> list[object]:
+    known = values[np.isfinite(values)]
+    if column.date_unit is None or not len(known):
+        return []
+    return [column.date_unit, float(known.min()), float(known.max())]
 
 
 def _matching(column: Column, pattern: str) -> Flags:

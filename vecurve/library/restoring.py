@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from estimator.errors import Fault, InvalidInputError
 from estimator.request import Label
-from estimator.trial import Column, Table, table_of
+from estimator.trial import Column, DateUnit, Table, table_of
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,9 @@ class _RestoredTable(Table):
 
 def restored_table(frame: pd.DataFrame) -> Table:
     table, labels = table_of(frame), _remembered(frame, "labels")
+    dates = _remembered(frame, "dates")
     columns = [_coded(column, labels.get(column.name, {})) for column in table.columns]
+    columns = [_dated(each, *dates[each.name]) if each.name in dates else each for each in columns]
     return _RestoredTable(
         columns, table.row_numbers, table.parsing, _remembered(frame, "undecided")
     )
@@ -57,6 +59,17 @@ def refuse_lost_blanks(frame: pd.DataFrame, below_limit_values: Sequence[Label])
 
 def _remembered(frame: pd.DataFrame, what: str) -> dict[str, Any]:
     return dict(frame.attrs.get("file", {}).get(what, {}))
+
+
+def _dated(column: Column, unit: DateUnit, first: float, last: float) -> Column:
+    """Still SAS's or Stata's dates, unless most have been made into something else."""
+    values = column.numbers.value
+    within = column.counts[(values >= first) & (values <= last)].sum()
+    return (
+        replace(column, date_unit=unit)
+        if 2 * within > column.counts[~column.blank].sum()
+        else column
+    )
 
 
 def _coded(column: Column, labels: dict[str, str]) -> Column:
