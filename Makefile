@@ -27,6 +27,7 @@ wheel: install
 
 bench: .venv/.installed-test
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.wider_models
 	$(BIN)/python -m benchmarks.responsiveness
 
 soak: .venv/.installed-test

@@ -61,7 +61,7 @@ def interleaved(actions: list[Action], repeats: int = 5) -> list[float]:
 
 
 def replicates(content: bytes, request: dict[str, Any]) -> Action:
-    """500 replicates on one core, drawing the weights included."""
+    """The request's replicates on one core, drawing the weights included."""
     trial = prepare(pd.read_csv(io.BytesIO(content)), Analysis.model_validate(request))
     steps = Steps(trial)
     fit = fit_trial(steps)

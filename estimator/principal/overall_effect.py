@@ -4,16 +4,15 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from estimator.models.risk_model import RiskModel
 from estimator.numerics.arrays import Flags, Floats, Integers
 from estimator.numerics.gauss import legendre
 from estimator.numerics.rising_orders import Accuracy, largest_difference, refine
+from estimator.principal.averaging.marker_interpolation import MarkerInterpolation
 from estimator.principal.averaging.population import Population
 from estimator.principal.averaging.profiles import FittedModels, Profiles
-from estimator.principal.averaging.risk_given_marker import RiskGivenMarker
-from estimator.results import MARGINAL
+from estimator.principal.averaging.risk_given_marker import RiskGivenMarker, together
 from estimator.trial.reading_pairs import DETECTED
 
 RANGE_SDS = 5.5
@@ -35,45 +34,31 @@ class MarkerMasses:
 
 
 class _AtOneOrder:
-    """Log density and log risks are smooth in each profile, so a few markers give all the others.
-
-    The many are needed because the total gain integrates an absolute value.
-    """
+    """Many markers are needed, because the total gain integrates an absolute value."""
 
     def __init__(self, model: RiskModel, profiles: Profiles, order: int) -> None:
-        self._profiles, self._carried = profiles, model.outcome.measure.carried
-        structure, reference = model.structure, profiles.reference
-        lower, upper = np.clip(reference.marker_range(RANGE_SDS), *structure.marker_window)
-        few = chebyshev.chebpts1(order + EXTRA_NODES)
+        self._profiles, structure = profiles, model.structure
+        lower, upper = np.clip(profiles.reference.marker_range(RANGE_SDS), *structure.marker_window)
         panels, (within, shares) = PANELS_PER_ORDER * order, legendre(3)
         many = (np.arange(panels)[:, None] + within).ravel() / panels
         widths = np.tile(shares / panels, panels)
-        self._interpolation = chebyshev.chebvander(2 * many - 1, len(few) - 1) @ np.linalg.inv(
-            chebyshev.chebvander(few, len(few) - 1)
-        )
         atoms = np.array([value for value, _ in structure.marker_atoms])
-        states = [DETECTED] * len(few) + [state for _, state in structure.marker_atoms]
+        states = np.array([DETECTED] * len(many) + [state for _, state in structure.marker_atoms])
         self._markers = np.append(lower + (upper - lower) * many, atoms)
         self._widths = np.append((upper - lower) * widths, np.ones(len(atoms)))[:, None]
-        markers = np.append(lower + (upper - lower) * (few + 1) / 2, atoms)
-        points = profiles.at_markers(markers, np.array(states))
+        self._spread = few = MarkerInterpolation(model, self._markers, states, order + EXTRA_NODES)
+        points = profiles.at_markers(few.markers, few.state)
         self._risks = RiskGivenMarker(model, profiles, points, order)
 
     def __call__(self, fitted: FittedModels) -> MarkerMasses:
         seen = self._profiles.view(fitted)
-        few = self._risks(seen)[MARGINAL]
-        mass = np.exp(self._spread(few.log_density))
+        many = self._spread(together(self._risks(seen).values()))
+        mass = np.exp(many.log_density)
         mass *= seen.shares
-        risks = (self._carried.report(self._spread(self._carried.work(arm))) for arm in few.risk)
-        cases = np.stack([np.einsum("mpb,mpb->mb", risk, mass) for risk in risks]) * self._widths
+        cases = np.einsum("ampb,mpb->amb", many.risk, mass) * self._widths
         mass = mass.sum(axis=1) * self._widths
         total = mass.sum(axis=0)
         return MarkerMasses(self._markers, mass / total, cases / total)
-
-    def _spread(self, smooth: Floats) -> Floats:
-        few = self._interpolation.shape[1]
-        detected = self._interpolation @ smooth[:few].reshape(few, -1)
-        return np.concatenate([detected.reshape(-1, *smooth.shape[1:]), smooth[few:]])
 
 
 class Overall:

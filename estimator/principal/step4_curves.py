@@ -16,9 +16,11 @@ from estimator.numerics.rising_orders import (
     of_members,
     refine,
 )
+from estimator.principal.averaging.marker_interpolation import MarkerInterpolation
 from estimator.principal.averaging.population import Population
 from estimator.principal.averaging.profiles import FittedModels
-from estimator.principal.averaging.risk_given_marker import RiskGivenMarker
+from estimator.principal.averaging.risk_given_marker import RiskGivenMarker, together
+from estimator.results import MARGINAL
 from estimator.trial.reading_pairs import censor
 
 
@@ -34,11 +36,12 @@ class Curves:
         )
 
         @cache
-        def at(order: int) -> RiskGivenMarker:
+        def at(order: int) -> tuple[RiskGivenMarker, MarkerInterpolation]:
             profiles = population.at(order)
-            return RiskGivenMarker(
-                model, profiles, profiles.at_markers(self._markers, state), order
-            )
+            count = 2 * order + 2 if model.structure.continuous else len(grid)
+            few = MarkerInterpolation(model, self._markers, state, count)
+            points = profiles.at_markers(few.markers, few.state)
+            return RiskGivenMarker(model, profiles, points, order), few
 
         self._at = at
 
@@ -49,7 +52,9 @@ class Curves:
 
         def solve(order: int, _: Floats, members: Integers) -> tuple[Floats, Flags]:
             seen = self._population.at(order).view(fitted.take(members))
-            risks = self._at(order)(seen)
+            at_few, spread = self._at(order)
+            risks = {name: spread(part) for name, part in at_few(seen).items()}
+            risks[MARGINAL] = together(risks.values())
             mixed = [
                 risks[name].mixed(of_members(multinomial[name], members))
                 if multinomial

@@ -118,7 +118,7 @@ class Count(Outcome):
         message = (
             f"Among the measured vaccinees, the counts vary {dispersion:.2f} times as much as the "
             "Poisson model allows. In the placebo arm such spread is read as an effect of the "
-            "unmeasured marker, which can tilt the efficacy curve; the bands allow for the spread "
+            "unmeasured marker, which can put the curve far off; the bands allow for the spread "
             "but not for that. Add a covariate that explains it, or analyse the first episode "
             "with outcome.kind binary or time_to_event."
         )

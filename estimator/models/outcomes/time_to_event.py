@@ -176,7 +176,7 @@ class TimeToEvent(Outcome):
         observed, errors = curves.risks(np.ones((len(time), 1)))[:, :, 0], curves.std_errors()
         log_cumulative = self.hazard.log_cumulative(evidence.own, times)[:, 0]
         fitted = evidence.overall(log_cumulative - log_cumulative[-1])
-        incidence, notices = {}, []
+        incidence, notices, excess = {}, [], np.empty_like(fitted)
         for index, name in enumerate(ARMS):
             incidence[name] = Incidence(
                 times=times.tolist(),
@@ -196,9 +196,10 @@ class TimeToEvent(Outcome):
             allowed = np.maximum(
                 CHANCE_ERRORS * np.maximum(errors[index], floor), MATTERS * fitted[index, -1]
             )
-            excess = np.abs(fitted[index] - observed[index]) / allowed
-            if excess.max() > 1:
-                notices.append(self._misfit(name, incidence[name], int(excess.argmax())))
+            excess[index] = np.abs(fitted[index] - observed[index]) / allowed
+        if excess.max() > 1:
+            worst, at = divmod(int(excess.argmax()), len(times))
+            notices.append(self._misfit(ARMS[worst], incidence[ARMS[worst]], at))
         return OutcomeCheck(incidence=incidence), notices
 
     def _misfit(self, arm: str, incidence: Incidence, at: int) -> Notice:

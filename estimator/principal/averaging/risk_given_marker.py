@@ -1,5 +1,6 @@
 """Each arm's risk at given markers and covariates, averaged over the baseline."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,6 +45,7 @@ class RiskGivenMarker:
         self._arms = [model.chain(arm, profiles.level, 0 * profiles.continuous) for arm in (0, 1)]
 
     def __call__(self, fitted: Seen) -> dict[str, ProfileRisks]:
+        """For each subgroup."""
         model, batch = self._model, fitted.coefficients.shape[1]
         subgroups = model.structure.subgroups if self._divided else [MARGINAL]
         log_density = np.empty((self._count * len(subgroups), batch))
@@ -62,10 +64,13 @@ class RiskGivenMarker:
 
         shape = (-1, len(self._profiles), len(subgroups), batch)
         risk, log_density = risk.reshape(2, *shape), log_density.reshape(shape)
-        parts = {
+        return {
             name: ProfileRisks(*fitted.gather(risk[:, :, :, index], log_density[:, :, index]))
             for index, name in enumerate(subgroups)
         }
-        overall = log_sum(np.stack([part.log_density for part in parts.values()]), axis=0)
-        marginal = sum(part.risk * np.exp(part.log_density - overall) for part in parts.values())
-        return {MARGINAL: ProfileRisks(np.asarray(marginal), overall)} | parts
+
+
+def together(subgroups: Collection[ProfileRisks]) -> ProfileRisks:
+    overall = log_sum(np.stack([part.log_density for part in subgroups]), axis=0)
+    risk = sum(part.risk * np.exp(part.log_density - overall) for part in subgroups)
+    return ProfileRisks(np.asarray(risk), overall)

@@ -6,6 +6,7 @@ quadratic there, so a coarse tensor of stand-ins gives them at a fine one. The d
 are sharp, and need the fine one: everyone's share is spread over it by polynomial interpolation.
 """
 
+import math
 from functools import partial
 
 import numpy as np
@@ -22,7 +23,7 @@ from estimator.principal.averaging.quadrature import TILE_VALUES
 
 NORMAL_SAMPLE = special.ndtri((np.arange(200) + 0.5) / 200)
 """Joins each axis' own values, which may be too few to place its nodes by."""
-FINE_PER_COARSE = 12
+FINE_PER_COARSE = 20
 """How many fine nodes take the time of one stand-in."""
 
 
@@ -44,14 +45,20 @@ class Axes:
             for values in [np.append(along, NORMAL_SAMPLE)]
         ]
 
-    def counts(self, order: int) -> tuple[int, int]:
-        """The nodes along each axis of the coarse tensor, and of the fine one."""
-        return order // 2 + 2, order + 3
+    def counts(self, order: int) -> tuple[list[int], list[int]]:
+        """The nodes along each axis of the coarse tensor, and of the fine one.
+
+        No density depends on the axis that η adds, so that one needs fewer.
+        """
+        few, structure = order // 2 + 3, self._model.structure
+        densities = 2 if structure.continuous_baseline else len(structure.baseline_values)
+        sharp = [axis < densities for axis in range(len(self.rules))]
+        return [few - 1 + each for each in sharp], [2 * order + 7 if x else few for x in sharp]
 
     def cost(self, order: int) -> int:
         """As of so many profiles, for each level."""
-        coarse, fine = (count ** len(self.rules) for count in self.counts(order))
-        return int(coarse + fine // FINE_PER_COARSE)
+        few, many = map(math.prod, self.counts(order))
+        return few + many // FINE_PER_COARSE
 
     def of(self, fitted: FittedModels) -> Floats:
         """(batch, covariate, axis), each axis pointing the way that the estimate's does."""
@@ -81,9 +88,11 @@ class StandIns(Profiles):
     def __init__(self, axes: Axes, order: int) -> None:
         self._axes, reference = axes, axes.everyone.reference
         self._levels, (few, many) = np.arange(len(reference.structure.levels)), axes.counts(order)
-        self._fine = [rule.nodes(many) for rule in axes.rules]
-        spaced = (chebyshev.chebpts1(few) + 1) / 2
-        coarse = [nodes[0] + np.ptp(nodes) * spaced for nodes in self._fine]
+        self._fine = list(map(SampleRule.nodes, axes.rules, many))
+        coarse = [
+            nodes[0] + np.ptp(nodes) * (chebyshev.chebpts1(count) + 1) / 2
+            for nodes, count in zip(self._fine, few, strict=True)
+        ]
         self._first, *others = map(lagrange, coarse, self._fine)
         self._others: Floats = np.ones((1, 1))
         for along in others:

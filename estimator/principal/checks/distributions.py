@@ -212,7 +212,7 @@ def _check_closeout(steps: Steps) -> tuple[CloseoutCheck | None, list[Notice]]:
     message = (
         f"The closeout readings run {'lower' if gaps.max() > -gaps.min() else 'higher'} than the "
         f"vaccinees' markers {_gap(checked)} for chance and the loss of the placebo cases. The "
-        "estimator reads that gap as disease, so the placebo risk curve and the efficacy can be "
+        "estimator reads that gap as disease, so the placebo arm's curve and the contrast can be "
         "far off. Check that both were assayed alike and that sampling.strata describes the "
         "sampling; else remove marker.closeout_column."
     )

@@ -19,6 +19,10 @@ WAYS_OUT = (
     "marker (covariates), or holding a term fixed (model.fixed; baseline and arm:baseline at 0 "
     "is the usual assumption that the baseline acts only through the marker)."
 )
+TOO_SHARP = (
+    " The fit also fails if the readings all but determine the outcome, which makes its average "
+    "over an unmeasured marker too sharp to compute: check that the outcome is not derived from it."
+)
 VACCINE_CURVE_HOLDS = "The vaccine arm's risk curve hardly depends on that slope."
 
 
@@ -63,7 +67,8 @@ def risk_not_identified(trial: Trial) -> FitError:
         "not_identified",
         "The data cannot settle the risk model: its information matrix is singular, or its "
         f"likelihood has no finite maximum, so any curve would be arbitrary. {WAYS_OUT} "
-        "To see the curves that the data allow, hold marker in model.fixed and add sensitivity.",
+        "To see the curves that the data allow, hold marker in model.fixed and add sensitivity."
+        + ("" if trial.outcome.measure.is_probability else TOO_SHARP),
     )
 
 

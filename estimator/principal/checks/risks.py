@@ -51,7 +51,7 @@ def degenerate_fit(fold: float) -> list[Notice]:
         return []
     message = (
         f"A fitted risk varies {fold:.2g}-fold over the central 95% of the markers, which no "
-        "antibody does. The efficacy at the ends of the curve is an artefact of the model. Mend "
+        "antibody does. The ends of the curve are an artefact of the model. Mend "
         "any misfit that is reported, or hold marker in model.fixed and add sensitivity."
     )
     return [Notice(code="degenerate_fit", message=message)]

@@ -183,7 +183,7 @@ FORMS = {
     "parquet": lambda frame, _: frame.assign(start=frame["start"].dt.date).to_parquet(),
     "sas": sas,
     "stata": lambda frame, _: stata(frame),
-    "stata_read_first": lambda frame, _: vecurve.read_table(stata(frame, "td")),
+    "stata_read_first": lambda frame, _: vecurve.read_table(stata(frame)),
 }
 
 
@@ -209,6 +209,13 @@ def test_statas_months_are_not_days_and_its_dates_are_not_lengths(end, time, cod
     with pytest.raises(InvalidInputError) as raised:
         vecurve.analyse(stata(dated_trial(), end), request)
     assert [(fault.code, fault.column) for fault in raised.value.faults] == [(code, "stop")]
+
+
+def test_a_stata_date_that_was_made_a_length_is_a_length():
+    frame = vecurve.read_table(stata(dated_trial(), "td"))
+    frame["stop"] -= frame["start"]
+    request = trials.request(**timed(column="ill", time_column="stop"))
+    assert vecurve.analyse(frame, request).sample.analysed == len(frame)
 
 
 @pytest.mark.parametrize("count_first_day", [False, True])
