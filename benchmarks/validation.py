@@ -53,13 +53,11 @@ STUDIES: dict[str, Json] = {
     | {
         "design": TIME_TO_EVENT | FOLLOW_UP | AGE | {"coefficients": LOG_SCALE | {"age": 0.015}},
         "trials": 200,
-        "inference": {"replicates": 100},
     },
     "counts": PAPER
     | {
         "design": FOLLOW_UP | {"outcome_kind": "count", "coefficients": LOG_SCALE},
-        "trials": 200,
-        "inference": {"replicates": 100},
+        "trials": 400,
     },
     "titers": PAPER | ESTIMATES_ONLY | {"design": TITERS},
     "titers_closeout": PAPER | ESTIMATES_ONLY | {"design": TITERS | CLOSEOUT},
