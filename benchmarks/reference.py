@@ -13,7 +13,7 @@ if __name__ == "__main__":
         sys.exit()
     cases = [
         case
-        for kind in ("reference", "diagnostics", "inputs", "outcomes")
+        for kind in ("reference", "diagnostics", "inputs", "outcomes", "shapes", "slips")
         for case in sorted(SHARED.glob(f"{kind}/*.json"))
     ]
     with private_service() as url:

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from estimator.frozen import Record
-from estimator.results import Notice, SensitivityFit
+from estimator.results import GroupRisk, Notice, ObservedEffect, SensitivityFit
 
 LISTED_ROWS = 20
 
@@ -48,13 +48,15 @@ class InvalidInputError(EstimatorError):
 
 
 class FitError(EstimatorError):
-    """The data do not support the model. Carries the checks that fired on the way."""
+    """The data do not support the model. Carries the checks that fired, and what is observed."""
 
     def __init__(self, code: str, detail: str) -> None:
         super().__init__(detail)
         self.code = code
         self.warnings: list[Notice] = []
         self.sensitivity: list[SensitivityFit] | None = None
+        self.overall: ObservedEffect | None = None
+        self.by_marker: list[GroupRisk] | None = None
 
 
 def name_rows(rows: Any) -> str:

@@ -5,7 +5,7 @@ from typing import Any, Self
 from pydantic import BaseModel, Field
 
 from estimator.errors import Fault
-from estimator.results import Notice, SensitivityFit
+from estimator.results import GroupRisk, Notice, ObservedEffect, SensitivityFit
 
 LISTED_FAULTS = 50
 
@@ -22,6 +22,10 @@ class Problem(BaseModel):
     )
     sensitivity: list[SensitivityFit] | None = Field(
         None, description="If a failed fit asked for it."
+    )
+    overall: ObservedEffect | None = Field(None, description="What a failed fit can still report.")
+    by_marker: list[GroupRisk] | None = Field(
+        None, description="Likewise: the vaccinees' observed risks."
     )
 
     @classmethod
@@ -49,7 +53,8 @@ class Problem(BaseModel):
 
     def as_json(self) -> dict[str, Any]:
         """Without the members that do not apply."""
-        members = self.model_dump(mode="json", exclude_none=True)
-        return members | (
-            {"sensitivity": self.model_dump(mode="json")["sensitivity"]} if self.sensitivity else {}
+        members, whole = (
+            self.model_dump(mode="json", exclude_none=True),
+            self.model_dump(mode="json"),
         )
+        return {name: members[name] if name == "errors" else whole[name] for name in members}

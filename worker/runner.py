@@ -110,7 +110,12 @@ def _problem(error: Exception) -> Problem:
         fired = ", ".join(notice.code for notice in error.warnings)
         detail = str(error) + (f" These checks fired too: {fired}." if fired else "")
         return Problem.of(
-            error.code, detail, warnings=error.warnings, sensitivity=error.sensitivity
+            error.code,
+            detail,
+            warnings=error.warnings,
+            sensitivity=error.sensitivity,
+            overall=error.overall,
+            by_marker=error.by_marker,
         )
     logs.log("unit crashed", logging.ERROR, error)
     detail = (

@@ -4,5 +4,6 @@ from estimator.models.contrasts import CONTRASTS
 from estimator.models.links import LINKS
 from estimator.models.outcomes import outcome_of
 from estimator.models.outcomes.outcome import Outcome
+from estimator.models.shapes import SHAPES
 
-__all__ = ["CONTRASTS", "LINKS", "Outcome", "outcome_of"]
+__all__ = ["CONTRASTS", "LINKS", "SHAPES", "Outcome", "outcome_of"]

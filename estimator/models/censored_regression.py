@@ -4,7 +4,7 @@ Parameters are Olsen's, (coefficients / σ, 1 / σ), in which the residual is li
 likelihood of observed regressors is concave.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -31,6 +31,9 @@ class Readings:
     regressors: Floats
     """Columns beside the covariates."""
     continuous: Floats
+
+    def take(self, rows: Flags) -> "Readings":
+        return Readings(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     @property
     def features(self) -> Floats:

@@ -12,7 +12,7 @@ from estimator.numerics import normal
 from estimator.numerics.arrays import Floats, Integers
 from estimator.numerics.rising_orders import of_members
 from estimator.request import ModelName
-from estimator.trial.reading_pairs import ABOVE, BELOW, BETWEEN, DETECTED, Points
+from estimator.trial.reading_pairs import ABOVE, BELOW, BETWEEN, DETECTED, Points, censor
 
 
 @dataclass(frozen=True)
@@ -60,17 +60,21 @@ class JointLaw:
 
     @cached_property
     def marker_slopes(self) -> Floats:
-        return self.marker[len(self.structure.columns("marker")) : -1]
+        return self.marker[len(self.structure.columns("marker")) : -len(self.marker_sds)]
 
-    @property
-    def marker_sd(self) -> Floats:
-        return np.asarray(self.marker[-1])
+    @cached_property
+    def marker_sds(self) -> Floats:
+        """(subgroup, batch), or one row for all."""
+        return self.marker[-len(self.structure.sd_terms) :]
 
-    def marker_mean(self, level: Integers, baseline: Floats) -> Floats:
-        features = self.structure.baseline_features(baseline)
-        return np.asarray(
-            self.marker_intercepts.take(level, axis=0) + np.dot(features, self.marker_slopes)
-        )
+    def marker_sd(self, points: Points) -> Floats:
+        """(point, batch), or one row for all."""
+        sds = self.marker_sds
+        return sds if len(sds) == 1 else sds.take(self.structure.subgroup_of(points), axis=0)
+
+    def marker_mean(self, points: Points) -> Floats:
+        slopes = np.dot(self.structure.marker_features(points), self.marker_slopes)
+        return np.asarray(self.marker_intercepts.take(points.level, axis=0) + slopes)
 
     def log_density(self, points: Points) -> Floats:
         """log f(marker, baseline | level): a density where detected, a probability where not."""
@@ -85,26 +89,40 @@ class JointLaw:
         return result
 
     def baseline_log_density(self, points: Points) -> Floats:
-        if not self.structure.continuous_baseline:
+        if not self._continuous:
             return np.asarray(
                 self.category_log_probability[points.level, points.baseline.astype(int)]
             )
         mean = self.baseline_mean.take(points.level, axis=0)
         return _log_reading(points.baseline, points.baseline_state, mean, self.baseline_sd)
 
+    @property
+    def marker_spread(self) -> float:
+        """The first law's largest SD of the marker in a level, by its linear terms."""
+        along = self.marker_slopes[0, 0] * self.baseline_sd[0] if self._continuous else 0.0
+        return float(np.hypot(self.marker_sds[:, 0].max(), along))
+
     def marker_range(self, sds: float) -> tuple[float, float]:
         """Where the first law's markers lie, within so many SDs at any level and baseline."""
-        structure, spread = self.structure, self.marker_sd[0]
-        if structure.continuous_baseline:
-            slope, floor = self.marker_slopes[0, 0], structure.baseline_limit
-            baselines = self.baseline_mean[:, :1]
-            if not self.latent and floor is not None:
-                baselines = np.maximum(baselines, floor)
-            effects, spread = slope * baselines, np.hypot(spread, slope * self.baseline_sd[0])
+        structure, levels = self.structure, np.arange(len(self.design))
+        if self._continuous:
+            # Around the circle on which the baseline and the residual are jointly that far out.
+            angles = np.linspace(0, np.pi, 17)
+            baselines = self.baseline_mean[:, :1] + sds * self.baseline_sd[0] * np.cos(angles)
+            residuals, floor = sds * np.sin(angles), structure.baseline_limit
+            censored, state = censor(baselines.ravel(), floor, None)
+            values = baselines.ravel() if self.latent else censored
         else:
-            effects = np.append(0.0, self.marker_slopes[:, 0])[None]
-        means = self.marker_intercepts[:, :1] + effects
-        return float(means.min() - sds * spread), float(means.max() + sds * spread)
+            residuals = np.full(len(structure.baseline_values), sds)
+            values, state = censor(np.tile(np.arange(len(residuals)), len(levels)), None, None)
+        points = Points.unmeasured(np.repeat(levels, len(residuals))).with_baseline(values, state)
+        reach = np.tile(residuals, len(levels)) * self.marker_sd(points)[:, 0]
+        means = self.marker_mean(points)[:, 0]
+        return float((means - reach).min()), float((means + reach).max())
+
+    @property
+    def _continuous(self) -> bool:
+        return self.structure.continuous_baseline
 
     @cached_property
     def marker_intercepts(self) -> Floats:
@@ -118,19 +136,19 @@ class JointLaw:
         return np.asarray((design * coefficients).sum(axis=1))
 
     def _marker_log_density(self, points: Points) -> Floats:
-        mean, sd = self.marker_mean(points.level, points.baseline), self.marker_sd
+        mean, sd = self.marker_mean(points), self.marker_sd(points)
         result = _log_reading(points.marker, points.marker_state, mean, sd)
         between = np.flatnonzero(points.marker_state == BETWEEN)
         if len(between):
             lower, upper = self.structure.marker_window
-            result[between] = normal.log_between(
-                (lower - mean[between]) / sd, (upper - mean[between]) / sd
-            )
+            mean, sd = mean[between], sd if len(sd) == 1 else sd[between]
+            result[between] = normal.log_between((lower - mean) / sd, (upper - mean) / sd)
         return result
 
     def _latent_log_density(self, points: Points) -> Floats:
-        mean, slope, sd = self.baseline_mean[points.level], self.marker_slopes[0], self.marker_sd
-        expected = self.marker_intercepts[points.level] + slope * mean
+        mean, slope = self.baseline_mean[points.level], self.marker_slopes[0]
+        expected = self.marker_mean(points) + slope * (mean - points.baseline[:, None])
+        sd = self.marker_sds[0]
         log_probability = latent.log_probability(
             (points.marker[:, None] - expected) / sd,
             slope * self.baseline_sd / sd,

@@ -17,7 +17,8 @@ def baseline_names(structure: Structure) -> list[str]:
 
 
 def marker_names(structure: Structure) -> list[str]:
-    return ["intercept", *structure.covariate_terms("marker"), *structure.baseline_terms, "sd"]
+    covariates = structure.covariate_terms("marker")
+    return ["intercept", *covariates, *structure.marker_terms, *structure.sd_terms]
 
 
 def named_baseline_model(law: JointLaw) -> dict[str, float | None] | None:

@@ -14,7 +14,7 @@ from estimator.trial.reading_pairs import Points
 
 
 class RiskModel:
-    """For one arm and one set of covariates, η is linear in the features (1, S, B).
+    """For one arm and one set of covariates, η is linear in the features (1, S, B, bends of S).
 
     Its coefficients are those of `terms`, and then the outcome's own parameters.
     """
@@ -22,9 +22,13 @@ class RiskModel:
     def __init__(self, structure: Structure, outcome: Outcome) -> None:
         self.structure, self.outcome, self.terms = structure, outcome, structure.risk_terms
         features = ["intercept", "marker", *structure.baseline_terms]
-        maps = np.zeros(
-            (2, len(structure.levels), len(features), len(self.terms) + len(outcome.parameters))
+        width, size = (
+            len(features + structure.bend_terms),
+            len(self.terms) + len(outcome.parameters),
         )
+        maps = np.zeros((2, len(structure.levels), width, size))
+        for feature, term in enumerate(structure.bend_terms, start=len(features)):
+            maps[1, :, feature, self.terms.index(term)] = 1
         for feature, term in enumerate(features):
             maps[:, :, feature, self.terms.index(term)] = 1
             maps[1, :, feature, self.terms.index(f"arm:{term}" if feature else "arm")] = 1
@@ -42,7 +46,8 @@ class RiskModel:
 
     def features(self, points: Points) -> Floats:
         baseline = self.structure.baseline_features(points.baseline)
-        return np.column_stack([np.ones(len(points)), points.marker, baseline])
+        bends = self.structure.bends(points.marker)
+        return np.column_stack([np.ones(len(points)), points.marker, baseline, bends])
 
     def predictor(
         self, arm: Integers | int, points: Points, continuous: Floats, coefficients: Floats

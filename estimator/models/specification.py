@@ -1,9 +1,12 @@
 """The shape of a trial's models: covariate levels, limits, and the names of the terms."""
 
+from typing import Self
+
 import numpy as np
 
+from estimator.models.shapes import SHAPES
 from estimator.numerics.arrays import Floats, Integers
-from estimator.request import Baseline, Marker
+from estimator.request import Baseline, Marker, ShapeName
 from estimator.trial.assays import BaselineKind
 from estimator.trial.covariates import Covariates
 from estimator.trial.reading_pairs import ABOVE, BELOW, DETECTED, Points
@@ -23,6 +26,12 @@ class Structure(Covariates):
     baseline_limit: float | None = None
     baseline_values: list[str] = [""]
     outcome_unit: float = 1.0
+    shape: ShapeName = "linear"
+    knots: list[float] = []
+    flexible: bool = False
+    """Whether the marker's law is the flexible one."""
+    square_about: float | None = None
+    """Set if no baseline is censored: the flexible law then adds the square alone."""
 
     @property
     def continuous_baseline(self) -> bool:
@@ -50,7 +59,25 @@ class Structure(Covariates):
     def risk_terms(self) -> list[str]:
         by_arm = [f"arm:{term}" for term in self.baseline_terms]
         core = ["intercept", "arm", "marker", "arm:marker"]
-        return [*core, *self.baseline_terms, *by_arm, *self.covariate_terms("risk")]
+        covariates = self.covariate_terms("risk")
+        return [*core, *self.baseline_terms, *by_arm, *self.bend_terms, *covariates]
+
+    @property
+    def bend_terms(self) -> list[str]:
+        return [f"arm:marker_bend[{j + 1}]" for j in range(self.bends(np.empty(0)).shape[1])]
+
+    @property
+    def marker_terms(self) -> list[str]:
+        """Those of the marker's mean that the baseline gives."""
+        if not (self.flexible and self.continuous_baseline):
+            return self.baseline_terms
+        return ["baseline", *["seropositive"] * (self.square_about is None), "baseline^2"]
+
+    @property
+    def sd_terms(self) -> list[str]:
+        """The marker's SD in each subgroup, or one for all."""
+        separate = self.flexible and self.square_about is None
+        return [*(f"sd[{name}]" for name in self.subgroups[:-1] if separate), "sd"]
 
     @property
     def subgroups(self) -> list[str]:
@@ -67,12 +94,37 @@ class Structure(Covariates):
         )
 
     def baseline_features(self, baseline: Floats) -> Floats:
-        """The columns through which the baseline enters the marker and risk models."""
+        """The columns through which the baseline enters the models as a line."""
         if self.continuous_baseline:
             return baseline[:, None]
         return np.asarray(
             (baseline[:, None] == np.arange(1, len(self.baseline_values))).astype(float)
         )
+
+    def marker_features(self, points: Points) -> Floats:
+        """The columns of `marker_terms`."""
+        linear = self.baseline_features(points.baseline)
+        if not (self.flexible and self.continuous_baseline):
+            return linear
+        if self.square_about is not None:
+            return np.hstack([linear, (linear - self.square_about) ** 2])
+        above = np.maximum(linear - (self.baseline_limit or 0.0), 0)
+        return np.column_stack([linear, points.baseline_state == DETECTED, above**2])
+
+    def bends(self, markers: Floats) -> Floats:
+        return SHAPES[self.shape].bends(markers, np.array(self.knots))
+
+    def shaped(self, shape: ShapeName, knots: list[float] | None, marker: Marker) -> Self:
+        """`knots` are in the file's units."""
+        placed = TRANSFORMS[marker.transform].forward(np.array(knots or [], dtype=float))
+        return self.model_copy(update={"shape": shape, "knots": placed.tolist()})
+
+    def with_flexible_law(self, points: Points) -> Self:
+        """`points` are everyone's."""
+        detected, about = points.baseline_state == DETECTED, None
+        if self.continuous_baseline and not (points.baseline_state == BELOW).any():
+            about = float(points.baseline[detected].mean())
+        return self.model_copy(update={"flexible": True, "square_about": about})
 
 
 def structure_of(

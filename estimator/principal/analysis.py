@@ -6,7 +6,10 @@ from typing import Any, Self
 
 import pandas as pd
 
+from estimator.errors import FitError
+from estimator.inference.observed_effect import observed_effect
 from estimator.inference.work import Forms, Work
+from estimator.principal.checks.marker_groups import MarkerGroups
 from estimator.principal.five_steps import Estimates, Steps
 from estimator.principal.point_estimate import Fit, fit_trial
 from estimator.principal.preparation.prepare import prepare
@@ -14,8 +17,9 @@ from estimator.principal.prepared_trial import Trial
 from estimator.principal.replicates import batches, perturb
 from estimator.principal.summary import summarise
 from estimator.request import Analysis
-from estimator.results import Result
+from estimator.results import ObservedEffect, Result
 from estimator.trial.cohort_reading import MOST_LEVELS
+from estimator.trial.sampling_weights import WeightedSet
 from estimator.trial.table import Table
 
 
@@ -44,7 +48,11 @@ class AnalysisWork(Work[Trial, Fit, Estimates, Result]):
         return trial.analysis.inference.replicates * len(trial.grid) * curves
 
     def fit(self) -> Fit:
-        return fit_trial(self._steps)
+        try:
+            return fit_trial(self._steps)
+        except FitError as error:
+            _add_what_is_observed(error, self.prepared)
+            raise
 
     def chunk(self, fit: Fit, number: int) -> Estimates:
         return perturb(self._steps, fit, self.chunks[number])
@@ -58,6 +66,14 @@ class AnalysisWork(Work[Trial, Fit, Estimates, Result]):
     @cached_property
     def _steps(self) -> Steps:
         return Steps(self.prepared)
+
+
+def _add_what_is_observed(error: FitError, trial: Trial) -> None:
+    people = trial.participants
+    assayed = WeightedSet(people, people.vaccine, people.has_marker)
+    error.overall = ObservedEffect(observed=observed_effect(people, trial.outcome, trial.analysis))
+    error.by_marker = MarkerGroups(trial, assayed).risks()
+    error.warnings += trial.warnings
 
 
 def analyse(frame: pd.DataFrame, request: Analysis | dict[str, Any]) -> Result:

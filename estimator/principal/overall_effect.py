@@ -39,20 +39,27 @@ class _AtOneOrder:
     def __init__(self, model: RiskModel, profiles: Profiles, order: int) -> None:
         self._profiles, structure = profiles, model.structure
         lower, upper = np.clip(profiles.reference.marker_range(RANGE_SDS), *structure.marker_window)
-        panels, (within, shares) = PANELS_PER_ORDER * order, legendre(3)
-        many = (np.arange(panels)[:, None] + within).ravel() / panels
-        widths = np.tile(shares / panels, panels)
+        edges = np.linspace(lower, upper, PANELS_PER_ORDER * order + 1)
+        edges, (within, shares) = (
+            np.union1d(edges, np.clip(structure.knots, lower, upper)),
+            legendre(3),
+        )
+        many = (edges[:-1, None] + np.outer(np.diff(edges), within)).ravel()
         atoms = np.array([value for value, _ in structure.marker_atoms])
         states = np.array([DETECTED] * len(many) + [state for _, state in structure.marker_atoms])
-        self._markers = np.append(lower + (upper - lower) * many, atoms)
-        self._widths = np.append((upper - lower) * widths, np.ones(len(atoms)))[:, None]
+        self._markers = np.append(many, atoms)
+        self._widths = np.append(np.outer(np.diff(edges), shares), np.ones(len(atoms)))[:, None]
         self._spread = few = MarkerInterpolation(model, self._markers, states, order + EXTRA_NODES)
         points = profiles.at_markers(few.markers, few.state)
         self._risks = RiskGivenMarker(model, profiles, points, order)
 
     def __call__(self, fitted: FittedModels) -> MarkerMasses:
         seen = self._profiles.view(fitted)
-        many = self._spread(together(self._risks(seen).values()))
+        subgroups = self._risks(seen).values()
+        if seen.law.structure.flexible:  # Subgroups that lie apart mix into nothing smooth.
+            many = together([self._spread(part) for part in subgroups])
+        else:
+            many = self._spread(together(subgroups))
         mass = np.exp(many.log_density)
         mass *= seen.shares
         cases = np.einsum("ampb,mpb->amb", many.risk, mass) * self._widths

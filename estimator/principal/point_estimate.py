@@ -10,8 +10,15 @@ from estimator.models.contrasts import CONTRASTS
 from estimator.models.parameter_names import named_baseline_model, named_marker_model
 from estimator.numerics.arrays import Floats
 from estimator.numerics.rising_orders import ESTIMATE, ORDERS, REPLICATE
+from estimator.principal import advice
 from estimator.principal import profile_likelihood as profile
-from estimator.principal.checks import distributions, identification, risks, subsamples
+from estimator.principal.checks import (
+    distributions,
+    identification,
+    risks,
+    subsamples,
+    wider_models,
+)
 from estimator.principal.checks.marker_groups import MarkerGroups
 from estimator.principal.five_steps import Estimates, Steps
 from estimator.principal.sensitivity import sensitivity_fits
@@ -57,7 +64,7 @@ def fit_trial(steps: Steps) -> Fit:
         )
 
     def failure(error: FitError) -> FitError:
-        error.warnings, error.sensitivity = [*warnings, *trial.warnings], sensitivity
+        error.warnings, error.sensitivity = warnings, sensitivity
         return error
 
     if described and search.maxima.finite.any():
@@ -65,26 +72,33 @@ def fit_trial(steps: Steps) -> Fit:
     if search.covariance is None:
         raise failure(identification.risk_not_identified(trial))
     index = float(np.sqrt(search.covariance[marker, marker])) / _unit(steps, "marker")
-    warnings += identification.weak_identification(index, steps.outcome.weak_identification)
+    warnings += identification.weak_identification(index, trial)
 
     fitted, support = steps.fitted(steps.nuisance, search.near), subsamples.support(steps)
-    fold_range = risks.fold_range(steps, fitted, support)
+    folds = risks.fold_ranges(steps, fitted, support)
     outcome_check, outcome_warnings = risks.outcome(steps, fitted)
-    warnings += risks.degenerate_fit(fold_range) + outcome_warnings
+    warnings += risks.degenerate_fit(folds, trial) + outcome_warnings
     estimates, converged = steps.estimates(steps.nuisance, search.near, ESTIMATE)
     if not converged.all():
         detail = (
-            "The fitted risks are too steep to average reliably. Narrow grid, or hold a slope in "
-            "model.fixed."
+            "The fitted curves are too steep to average reliably. Narrow grid, or "
+            f"{advice.simplify(trial)}."
         )
         raise failure(FitError("not_converged", detail))
 
     structure, contrast = trial.structure, CONTRASTS[analysis.contrast]
-    cases, by_marker = MarkerGroups(steps).compared(fitted)
+    cases, by_marker = MarkerGroups(trial, steps.sets.marker).compared(steps.overall.masses(fitted))
+    first_order, dispersion = _first_order(steps, search.near), outcome_check.dispersion or 1.0
+    wider, misfits = wider_models.compare(
+        steps,
+        wider_models.Estimate(
+            search.near, estimates.curves[..., 0], support, first_order, dispersion
+        ),
+    )
     shares = np.bincount(steps.population.everyone.level, fitted.shares[:, 0])
     return Fit(
         estimates=estimates,
-        first_order=_first_order(steps, search.near),
+        first_order=first_order,
         log_likelihood=search.maxima.log_likelihood[0],
         baseline_model=named_baseline_model(fitted.law),
         marker_model=named_marker_model(fitted.law),
@@ -106,11 +120,12 @@ def fit_trial(steps: Steps) -> Fit:
             cases=cases,
             by_marker=by_marker,
             outcome=outcome_check,
+            wider=wider,
             weights=subsamples.weights(steps),
             markers=subsamples.histograms(steps),
-            risk_fold_range=fold_range,
+            risk_fold_range=folds.max(),
         ),
-        warnings=warnings,
+        warnings=warnings + misfits,
     )
 
 

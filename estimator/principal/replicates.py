@@ -18,7 +18,7 @@ NODES_PER_ROW = 30
 
 def batches(trial: Trial) -> list[range]:
     nodes = len(trial.structure.levels) * (NODES_PER_LEVEL + NODES_PER_GRID_POINT * len(trial.grid))
-    rows = trial.participants
+    nodes, rows = nodes * (1 + len(trial.structure.knots) // 2), trial.participants
     if axes := rows.continuous.shape[1] + rows.endpoints.numbers.shape[1]:
         nodes = min(nodes * NODES_PER_AXIS**axes, max(nodes, len(rows) * NODES_PER_ROW))
     return divide(trial.analysis.inference.replicates, max(len(trial.participants), nodes))

@@ -23,11 +23,16 @@ class Likelihood:
         self, model: RiskModel, participants: Participants, reference: JointLaw, fixed: list[str]
     ) -> None:
         self._model, self._participants, self._reference = model, participants, reference
+        between_knots = np.searchsorted(model.structure.knots, participants.points.marker)
         self._cells = RowCells(
             model.structure,
             participants.points,
             participants.continuous,
-            [participants.group, model.outcome.pieces(participants.endpoints)],
+            [
+                participants.group,
+                model.outcome.pieces(participants.endpoints),
+                between_knots * participants.vaccine,
+            ],
             participants.endpoints.numbers,
         )
         self._kept: dict[int, OutcomeAverages] = {}
@@ -67,6 +72,7 @@ class Likelihood:
     def affordable(self, accuracy: Accuracy) -> Accuracy:
         """Judged by the rows that lack both readings at the first order, which are most nodes."""
         unmeasured = self._at(accuracy.first_order).unmeasured_rows
+        unmeasured *= 1 + len(self._model.structure.knots)
         return within(accuracy, lambda order: unmeasured * (order + 1) ** 2, MOST_NODES)
 
     def _at(self, order: int) -> OutcomeAverages:

@@ -9,6 +9,7 @@ import numpy as np
 
 from estimator.models.risk_model import RiskModel
 from estimator.numerics.arrays import Flags, Floats, Integers
+from estimator.numerics.collapse import EXACT
 from estimator.numerics.rising_orders import (
     Accuracy,
     Refined,
@@ -38,7 +39,7 @@ class Curves:
         @cache
         def at(order: int) -> tuple[RiskGivenMarker, MarkerInterpolation]:
             profiles = population.at(order)
-            count = 2 * order + 2 if model.structure.continuous else len(grid)
+            count = 2 * order + 2 if model.structure.continuous else EXACT
             few = MarkerInterpolation(model, self._markers, state, count)
             points = profiles.at_markers(few.markers, few.state)
             return RiskGivenMarker(model, profiles, points, order), few

@@ -9,9 +9,11 @@ from scipy import special
 from estimator import results
 from estimator.inference.band_summary import summarise_band
 from estimator.inference.bands import Perturbed
-from estimator.models.contrasts import CONTRASTS
+from estimator.inference.observed_effect import observed_effect, overall_contrast
+from estimator.models.contrasts import CONTRASTS, Contrast
 from estimator.models.measures import IDENTITY, LOGARITHM, Scale
 from estimator.numerics.arrays import Floats
+from estimator.principal import advice, held_terms
 from estimator.principal.five_steps import Estimates
 from estimator.principal.point_estimate import Fit
 from estimator.principal.prepared_trial import Trial, compared_subgroups
@@ -32,21 +34,21 @@ def summarise(
     requested = trial.analysis.inference.replicates
     converged = sum(batch.count for batch in batches)
     withheld = requested - converged > WITHHELD_FAILURES * requested
-    summary = _Summary(
-        trial,
-        fit,
-        batches if requested and not withheld else [],
-        scale or trial.analysis.inference.scale,
-    )
-    structure, difference = trial.structure, summary.difference()
-    tests = summary.curve_tests()
-    if difference is not None:
-        tests = {"serostatus": difference.test(0.0)} | tests
+    if scale:
+        inference = trial.analysis.inference.model_copy(update={"scale": scale})
+        analysis = trial.analysis.model_copy(update={"inference": inference})
+        trial = trial.model_copy(update={"analysis": analysis})
+    summary = _Summary(trial, fit, batches if requested and not withheld else [])
+    structure, level, overall = trial.structure, trial.analysis.inference.level, summary.overall()
+    difference, ratio = summary.differences()
+    if withheld:
+        observed = observed_effect(trial.participants, trial.outcome, trial.analysis)
+        overall = overall.model_copy(update={"observed": observed})
     return results.Result(
         sample=trial.sample,
         warnings=[
             *fit.warnings,
-            *_failure_warnings(requested, converged, withheld=withheld),
+            *_failure_warnings(trial, converged, withheld=withheld),
             *trial.warnings,
         ],
         log_likelihood=fit.log_likelihood,
@@ -60,9 +62,10 @@ def summarise(
         else None,
         grid=summary.grid,
         curves={name: summary.subgroup(index) for index, name in enumerate(trial.curves)},
-        difference=difference.curve(trial.analysis.inference.level) if difference else None,
-        tests=tests,
-        overall=summary.overall(),
+        difference=difference.curve(level) if difference else None,
+        difference_ratio=ratio.curve(level) if ratio else None,
+        tests=summary.tests(difference, ratio),
+        overall=overall,
         surface=summary.surface(),
         sensitivity=fit.sensitivity,
         diagnostics=fit.diagnostics,
@@ -70,16 +73,14 @@ def summarise(
     )
 
 
-def _failure_warnings(requested: int, converged: int, *, withheld: bool) -> list[Notice]:
+def _failure_warnings(trial: Trial, converged: int, *, withheld: bool) -> list[Notice]:
+    requested = trial.analysis.inference.replicates
     failed = requested - converged
     seen = f"{failed:,} of {requested:,} replicates had no maximum"
-    remedy = (
-        "That is a sign of too little information: hold a term in model.fixed, or use fewer "
-        "covariates."
-    )
+    remedy = f"That is a sign of too little information: {advice.simplify(trial)}."
     notices = []
     if withheld:
-        message = f"{seen}, so no interval, band or test is given. {remedy}"
+        message = f"{seen}, so only the observed overall effect has an interval. {remedy}"
         notices.append(Notice(code="bands_withheld", message=message))
     if failed > WARNED_FAILURES * requested:
         message = (
@@ -90,11 +91,11 @@ def _failure_warnings(requested: int, converged: int, *, withheld: bool) -> list
 
 
 class _Summary:
-    def __init__(self, trial: Trial, fit: Fit, batches: list[Estimates], scale: str) -> None:
+    def __init__(self, trial: Trial, fit: Fit, batches: list[Estimates]) -> None:
         self._trial, self._fit, self._batches = trial, fit, batches
         self._analysis = analysis = trial.analysis
         self._contrast, self._level = CONTRASTS[analysis.contrast], analysis.inference.level
-        self._scale, self._measure = scale, trial.outcome.measure
+        self._scale, self._measure = analysis.inference.scale, trial.outcome.measure
         markers = analysis.grid.values or TRANSFORMS[analysis.marker.transform].to_file_units(
             trial.grid
         )
@@ -123,25 +124,43 @@ class _Summary:
             **dict(curve), risk_placebo=risk(0), risk_vaccine=risk(1), summary=summary
         )
 
-    def difference(self) -> Perturbed | None:
+    def differences(self) -> tuple[Perturbed | None, Perturbed | None]:
+        """Between the subgroups: of their contrasts, and of their log risk ratios."""
         compared = compared_subgroups(self._trial.structure, self._trial.curves)
         if compared is None:
-            return None
+            return None, None
         first, second = (self._trial.curves.index(name) for name in compared)
-        value = partial(self._contrast.value, measure=self._measure)
-        return self._perturbed(
-            lambda fits: (value(fits.curves[first]) - value(fits.curves[second]), IDENTITY)
-        )
 
-    def curve_tests(self) -> dict[str, results.TestOutcome | None]:
-        tests, constant = {}, self._analysis.tests.constant
+        def between(contrast: Contrast, scale: Scale) -> Perturbed:
+            value = partial(contrast.value, measure=self._measure)
+            return self._perturbed(
+                lambda fits: (value(fits.curves[first]) - value(fits.curves[second]), scale)
+            )
+
+        has_ratios = self._measure.has_ratios
+        ratio = between(CONTRASTS["log_risk_ratio"], LOGARITHM) if has_ratios else None
+        return between(self._contrast, IDENTITY), ratio
+
+    def tests(
+        self, difference: Perturbed | None, ratio: Perturbed | None
+    ) -> dict[str, results.TestOutcome | None]:
+        structure, fixed = self._trial.structure, self._analysis.model.fixed
+        between = {"serostatus_ratio": ratio.test(1.0)} if ratio else {}
+        between |= {"serostatus": difference.test(0.0)} if difference else {}
+        along, constant = {}, self._analysis.tests.constant
         for index, name in enumerate(self._trial.curves):
             perturbed, suffix = self._contrast_of(index), "" if name == MARGINAL else f":{name}"
-            tests[f"flat{suffix}"] = perturbed.test_flat()
-            tests[f"constant{suffix}"] = perturbed.test(
+            along[f"flat{suffix}"] = perturbed.test_flat()
+            along[f"constant{suffix}"] = perturbed.test(
                 self._contrast.no_effect if constant is None else constant
             )
-        return tests
+        held = held_terms.behind_curve(structure, fixed)
+        also = held + held_terms.behind_difference(structure, fixed)
+        return {
+            name: test and test.model_copy(update={"rests_on": terms})
+            for tests, terms in ((between, also), (along, held))
+            for name, test in tests.items()
+        }
 
     def coefficients(self) -> dict[str, results.Coefficient]:
         terms = self._trial.structure.risk_terms
@@ -195,12 +214,9 @@ class _Summary:
         ]
 
     def _overall_contrast(self, risks: Callable[[Estimates], Floats]) -> results.OverallContrast:
-        curve = self._curve(lambda fits: self._working(risks(fits)[:, None]))
-        placebo, vaccine = self._measure.carried.report(risks(self._fit.estimates)[:, 0])
-        return results.OverallContrast(
-            **dict(curve.at(0)),
-            risk_placebo=placebo,
-            risk_vaccine=vaccine,
+        replicates = np.hstack(list(map(risks, self._batches))) if self._batches else None
+        return overall_contrast(
+            risks(self._fit.estimates), replicates, self._analysis, self._measure
         )
 
     def _working(self, risks: Floats) -> tuple[Floats, Scale]:

@@ -32,7 +32,7 @@ from estimator.request.covariates import (
     spelt_out,
 )
 from estimator.request.endpoint import DateColumns, Endpoint, OutcomeKind
-from estimator.request.model import HazardName, LinkName, MarkerModelName, Model
+from estimator.request.model import HazardName, Knots, LinkName, MarkerModelName, Model, ShapeName
 from estimator.request.trial_request import Sampling, TrialRequest, named_columns
 
 __all__ = [
@@ -51,6 +51,7 @@ __all__ = [
     "Grid",
     "HazardName",
     "Inference",
+    "Knots",
     "Label",
     "LinkName",
     "Marker",
@@ -63,6 +64,7 @@ __all__ = [
     "Positive",
     "Sampling",
     "Sensitivity",
+    "ShapeName",
     "Surface",
     "Tests",
     "TransformName",

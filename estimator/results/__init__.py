@@ -8,6 +8,7 @@ from estimator.results.curves import (
     CurveSummary,
     GridValues,
     Interval,
+    ObservedEffect,
     OverallContrast,
     RiskCurves,
     SensitivityFit,
@@ -28,6 +29,8 @@ from estimator.results.diagnostics import (
     OutcomeCheck,
     ProfileLikelihood,
     WeightSummary,
+    WiderFit,
+    WiderOption,
 )
 from estimator.results.sample import Censoring, Level, Pattern, Sample
 from estimator.results.values import (
@@ -66,6 +69,7 @@ __all__ = [
     "Notice",
     "Number",
     "Numbers",
+    "ObservedEffect",
     "OutcomeCheck",
     "OverallContrast",
     "OverallEffect",
@@ -82,4 +86,6 @@ __all__ = [
     "TestOutcome",
     "Threshold",
     "WeightSummary",
+    "WiderFit",
+    "WiderOption",
 ]

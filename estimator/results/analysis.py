@@ -10,6 +10,7 @@ from estimator.frozen import Record
 from estimator.results.curves import (
     Curve,
     GridValues,
+    ObservedEffect,
     OverallContrast,
     SensitivityFit,
     SubgroupCurves,
@@ -27,8 +28,7 @@ from estimator.results.values import (
 )
 
 
-class OverallEffect(Record):
-    observed: OverallContrast = Field(description="From each arm's outcomes, with no model.")
+class OverallEffect(ObservedEffect):
     model: OverallContrast = Field(description="The risk model, averaged over everyone.")
     standardized_total_gain: Scalar
 
@@ -48,6 +48,9 @@ class Result(Record):
     grid: GridValues
     curves: dict[str, SubgroupCurves]
     difference: Curve | None
+    difference_ratio: Curve | None = Field(
+        None, description="The one subgroup's risk ratio over the other's, whatever the contrast."
+    )
     tests: dict[str, TestOutcome | None]
     overall: OverallEffect
     surface: list[SurfaceSlice] | None
@@ -66,6 +69,8 @@ class Result(Record):
             ]
         if self.difference:
             series.append(("difference", "contrast", self.difference))
+        if self.difference_ratio:
+            series.append(("difference_ratio", "ratio", self.difference_ratio))
         return pd.concat([self._tidy(*one) for one in series], ignore_index=True)
 
     def _tidy(self, subgroup: str, quantity: str, curve: Curve) -> pd.DataFrame:

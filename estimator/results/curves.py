@@ -69,6 +69,10 @@ class OverallContrast(Scalar):
     risk_placebo: Number
 
 
+class ObservedEffect(Record):
+    observed: OverallContrast = Field(description="From each arm's outcomes, with no model.")
+
+
 class SensitivityFit(Record):
     term: str
     value: float

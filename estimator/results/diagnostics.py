@@ -1,8 +1,11 @@
 """The evidence behind the checks on a fit."""
 
+from typing import Any, Literal
+
 from pydantic import Field
 
 from estimator.frozen import Record
+from estimator.results.curves import RiskCurves
 from estimator.results.values import ArmName, Number, Numbers
 
 
@@ -91,6 +94,25 @@ class MarkerHistogram(Record):
     shares: list[float]
 
 
+WiderOption = Literal["shape", "marker_law"]
+
+
+class WiderFit(Record):
+    """The estimate under a wider model, to about three digits, and how much better that fits."""
+
+    model: dict[str, Any] = Field(description="The fields of `model` that ask for it.")
+    statistic: Number
+    degrees_of_freedom: int
+    p_value: Number
+    largest_change: Number = Field(
+        description="Of the efficacy over the central markers; of means, in two SDs of the outcome."
+    )
+    changed_curve: str
+    changed_at: float
+    matters: bool = Field(description="Whether it raised a warning.")
+    curves: dict[str, RiskCurves]
+
+
 class Diagnostics(Record):
     identification: Number = Field(description="SE(marker) × SD(S); null if the term is fixed.")
     profile: ProfileLikelihood | None
@@ -98,6 +120,9 @@ class Diagnostics(Record):
     cases: list[CaseCount] = Field(description="Empty unless the outcome is binary.")
     by_marker: list[GroupRisk] = []
     outcome: OutcomeCheck = OutcomeCheck()
+    wider: dict[WiderOption, WiderFit] = Field(
+        {}, description="Each that was not asked for, and that the readings can support."
+    )
     weights: dict[str, WeightSummary]
     markers: dict[str, MarkerHistogram]
     risk_fold_range: Number = Field(description="The most that a risk varies over the support.")

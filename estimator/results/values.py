@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, Field
 
 from estimator.frozen import Record
 
@@ -39,6 +39,7 @@ class Coefficient(Scalar):
 class TestOutcome(Record):
     statistic: Number
     p_value: float
+    rests_on: list[str] = Field([], description="Held terms that make this test no evidence.")
 
 
 class ReplicateCount(Record):

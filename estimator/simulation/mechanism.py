@@ -4,7 +4,7 @@ import numpy as np
 
 from estimator.numerics.arrays import Floats, Integers
 from estimator.simulation.design import Design
-from estimator.trial.reading_pairs import DETECTED, Points
+from estimator.trial.reading_pairs import DETECTED, Points, censor
 
 
 class Mechanism:
@@ -32,8 +32,10 @@ class Mechanism:
 
     def marker_law(self, who: Integers, baseline: Floats) -> tuple[Floats, Floats]:
         """The mean and SD."""
-        driver = baseline if self._law.latent else self._censored(baseline)
-        return self._law.marker_mean(self._row[who], driver)[:, 0], self._law.marker_sd
+        censored, state = censor(baseline, self.structure.baseline_limit, None)
+        driver = baseline if self._law.latent else censored
+        points = Points.unmeasured(self._row[who]).with_baseline(driver, state)
+        return self._law.marker_mean(points)[:, 0], self._law.marker_sd(points)[:, 0]
 
     def predictor(
         self, who: Integers, arm: Integers | int, marker: Floats, baseline: Floats

@@ -157,7 +157,8 @@ def run_trial(study: Study, index: int) -> TrialOutcome:
     except InvalidInputError as error:
         return TrialOutcome(failure=error.faults[0].code)
     except FitError as error:
-        return TrialOutcome(failure=error.code, warnings=[notice.code for notice in error.warnings])
+        codes = [notice.code for notice in (*error.warnings, *trial.warnings)]
+        return TrialOutcome(failure=error.code, warnings=codes)
     replicates = [perturb(steps, fit, batch) for batch in batches(trial)]
     results = {scale: summarise(trial, fit, replicates, scale) for scale in SCALES}
     result = results[study.inference.scale]

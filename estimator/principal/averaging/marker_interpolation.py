@@ -1,4 +1,6 @@
-"""Log densities and log risks are smooth in the marker, so a few markers give all the others."""
+"""Log densities and log risks are smooth between knots, so a few markers give all the others."""
+
+import math
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -16,16 +18,19 @@ class MarkerInterpolation:
     def __init__(self, model: RiskModel, wanted: Floats, state: Integers, count: int) -> None:
         self._carried = model.outcome.measure.carried
         exact, markers, blocks = np.ones(len(wanted), dtype=bool), [], []
-        smooth = state == DETECTED
-        if len(np.unique(wanted[smooth])) > count:
+        piece = np.where(state == DETECTED, np.searchsorted(model.structure.knots, wanted), -1)
+        for smooth in (piece == each for each in np.unique(piece[piece >= 0])):
             lowest, width = wanted[smooth].min(), np.ptp(wanted[smooth])
-            nodes = (chebyshev.chebpts1(count) + 1) / 2
-            blocks.append(np.zeros((len(wanted), count)))
-            blocks[-1][smooth] = lagrange(nodes, (wanted[smooth] - lowest) / width).T
-            markers.append(lowest + width * nodes)
-            exact &= ~smooth
+            share = width / (np.ptp(wanted[piece >= 0]) or 1.0)
+            needed = min(count, math.ceil(count * math.sqrt(share)) + 1)
+            if len(np.unique(wanted[smooth])) > needed:
+                nodes = (chebyshev.chebpts1(needed) + 1) / 2
+                blocks.append(np.zeros((len(wanted), needed)))
+                blocks[-1][smooth] = lagrange(nodes, (wanted[smooth] - lowest) / width).T
+                markers.append(lowest + width * nodes)
+                exact &= ~smooth
         self.markers = np.concatenate([*markers, wanted[exact]])
-        self.state = np.append(np.full(count * len(markers), DETECTED), state[exact])
+        self.state = np.append(np.full(sum(map(len, markers)), DETECTED), state[exact])
         self._matrix = None
         if blocks:
             self._matrix = np.hstack([*blocks, np.arange(len(wanted))[:, None] == exact.nonzero()])

@@ -10,7 +10,7 @@ from estimator.numerics.arrays import Floats, Integers
 from estimator.numerics.newton import Evaluation, Objective
 from estimator.numerics.rising_orders import of_members
 from estimator.principal.averaging.collapsed_rows import Rows
-from estimator.principal.averaging.quadrature import Tile, rule
+from estimator.principal.averaging.quadrature import Kinks, Tile, rule
 from estimator.trial.participants import Endpoints, Participants
 from estimator.trial.reading_pairs import MISSING
 
@@ -54,7 +54,8 @@ class OutcomeAverages:
         points, arm = rows.points, participants.vaccine[source].astype(int)
         self._endpoints = Endpoints(participants.case[source], rows.further)
         self._chain = model.chain(arm, points.level, rows.continuous)
-        self._tiles = rule(reference.at(rows.design), rows.numbered, order)
+        kinks = Kinks(model.structure.knots, arm == 1)
+        self._tiles = rule(reference.at(rows.design), rows.numbered, order, kinks)
         self.nodes = sum(tile.log_measure.size for tile in self._tiles)
         self.unmeasured_rows = int(
             ((points.marker_state == MISSING) & (points.baseline_state == MISSING)).sum()

@@ -6,6 +6,7 @@ under the point estimate. A replicate keeps those nodes and weighs them by its o
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -81,11 +82,28 @@ class Tile:
         return weights, (np.log(totals) + peak)[:, 0]
 
 
-def rule(law: JointLaw, points: Points, order: int, *, by_subgroup: bool = False) -> list[Tile]:
+@dataclass(frozen=True)
+class Kinks:
+    """Markers at which the integrand of some points is not smooth."""
+
+    markers: Sequence[float]
+    points: Flags
+
+
+def rule(
+    law: JointLaw,
+    points: Points,
+    order: int,
+    kinks: Kinks | None = None,
+    *,
+    by_subgroup: bool = False,
+) -> list[Tile]:
     """With `by_subgroup`, each point is as many owners as there are subgroups."""
-    tiles, step = [], 1 + SLAB_NODES // (order + 2) ** 2
+    kinks = kinks or Kinks([], np.zeros(len(points), dtype=bool))
+    tiles, step = [], 1 + SLAB_NODES // (order + 2) ** 2 // (1 + len(kinks.markers))
     for first in range(0, len(points), step):
-        nodes = _cover(law, points.take(slice(first, first + step)), order)
+        slab = slice(first, first + step)
+        nodes = _cover(law, points.take(slab), order, replace(kinks, points=kinks.points[slab]))
         owner = nodes.owner + first
         if by_subgroup:
             owner = owner * len(law.structure.subgroups) + law.structure.subgroup_of(nodes.points)
@@ -98,13 +116,13 @@ def rule(law: JointLaw, points: Points, order: int, *, by_subgroup: bool = False
     return tiles
 
 
-def _cover(law: JointLaw, points: Points, order: int) -> Nodes:
+def _cover(law: JointLaw, points: Points, order: int, kinks: Kinks) -> Nodes:
     """Nodes over the missing readings of each point, under a single law.
 
     The marker is split at its limits first, so that no integrand has a kink.
     """
     nodes = Nodes(points, np.arange(len(points)), np.zeros(len(points)))
-    return _fill_marker(law, _fill_baseline(law, _split_marker(law, nodes), order), order)
+    return _fill_marker(law, _fill_baseline(law, _split_marker(law, nodes), order), order, kinks)
 
 
 def _split_marker(law: JointLaw, nodes: Nodes) -> Nodes:
@@ -134,15 +152,19 @@ def _fill_baseline(law: JointLaw, nodes: Nodes, order: int) -> Nodes:
     )
 
 
-def _fill_marker(law: JointLaw, nodes: Nodes, order: int) -> Nodes:
-    between = nodes.points.marker_state == BETWEEN
-    lacking, limits = nodes.take(between), law.structure.marker_window
-    centre = np.clip(law.marker_mean(lacking.points.level, lacking.points.baseline)[:, 0], *limits)
-    lowest, highest = law.marker_range(SEARCH_SDS)
-    reach = (highest - lowest) / 2
-    window = np.clip(centre - reach, *limits), np.clip(centre + reach, *limits)
-    filled = _gauss_nodes(law, lacking, Points.with_marker, window, order)
-    return Nodes.concatenate([nodes.take(~between), *filled])
+def _fill_marker(law: JointLaw, nodes: Nodes, order: int, kinks: Kinks) -> Nodes:
+    between, (lower, upper) = nodes.points.marker_state == BETWEEN, law.structure.marker_window
+    inner = [marker for marker in kinks.markers if lower < marker < upper]
+    cut, reach = kinks.points[nodes.owner] & bool(inner), SEARCH_SDS * law.marker_spread
+    parts = [nodes.take(~between)]
+    for rows, edges in (between & ~cut, [lower, upper]), (between & cut, [lower, *inner, upper]):
+        lacking = nodes.take(rows)
+        mean = law.marker_mean(lacking.points)[:, 0]
+        for limits in pairwise(edges):
+            centre = np.clip(mean, *limits)
+            window = np.clip(centre - reach, *limits), np.clip(centre + reach, *limits)
+            parts += _gauss_nodes(law, lacking, Points.with_marker, window, order)
+    return Nodes.concatenate(parts)
 
 
 def _gauss_nodes(

@@ -5,6 +5,7 @@ import numpy as np
 from estimator.errors import FitError, name_values
 from estimator.models.specification import Structure
 from estimator.numerics.arrays import Flags, Floats, Integers
+from estimator.principal import advice
 from estimator.principal.prepared_trial import Trial
 from estimator.principal.step3_risk_likelihood import Likelihood
 from estimator.results import Notice
@@ -14,16 +15,10 @@ from estimator.trial.sampling_weights import WeightedSets
 SINGULAR_SE = 200.0
 """A standard error of the predictor that only rounding keeps finite."""
 
-WAYS_OUT = (
-    "The ways out are closeout data (marker.closeout_column), a covariate that predicts the "
-    "marker (covariates), or holding a term fixed (model.fixed; baseline and arm:baseline at 0 "
-    "is the usual assumption that the baseline acts only through the marker)."
-)
 TOO_SHARP = (
     " The fit also fails if the readings all but determine the outcome, which makes its average "
     "over an unmeasured marker too sharp to compute: check that the outcome is not derived from it."
 )
-VACCINE_CURVE_HOLDS = "The vaccine arm's risk curve hardly depends on that slope."
 
 
 def covariance(likelihood: Likelihood, coefficients: Floats, order: int) -> Floats | None:
@@ -37,14 +32,15 @@ def covariance(likelihood: Likelihood, coefficients: Floats, order: int) -> Floa
     return None if (ruler.length(roots) > SINGULAR_SE).any() else roots @ roots.T
 
 
-def weak_identification(index: float, threshold: float) -> list[Notice]:
-    if index <= threshold:
+def weak_identification(index: float, trial: Trial) -> list[Notice]:
+    if index <= (threshold := trial.outcome.weak_identification):
         return []
     message = (
         "The data say little about how placebo risk depends on the marker: SE(marker) × SD is "
         f"{index:.2f}, above {threshold:g}. Nearly equally likely models can tilt the "
-        f"curve in opposite directions, and the bands may be too narrow. {VACCINE_CURVE_HOLDS} "
-        f"Add sensitivity to see the curves that the data allow. {WAYS_OUT}"
+        f"curve in opposite directions, and the bands may be too narrow. "
+        f"{advice.VACCINE_CURVE_HOLDS} "
+        f"{advice.see_the_range(trial)} {advice.ways_to_identify(trial)}"
     )
     return [Notice(code="weak_identification", message=message)]
 
@@ -61,13 +57,13 @@ def risk_not_identified(trial: Trial) -> FitError:
             f"The risk model has no finite maximum: {name_values(one_sided)} has no cases, or only "
             "cases. Merge that value with another, take the column out of covariates, or hold its "
             f"term at a value with model.fixed.{structure.offer_continuous} If the fit still "
-            f"fails: {WAYS_OUT}",
+            f"fails, the data cannot settle it. {advice.ways_to_identify(trial)}",
         )
     return FitError(
         "not_identified",
         "The data cannot settle the risk model: its information matrix is singular, or its "
-        f"likelihood has no finite maximum, so any curve would be arbitrary. {WAYS_OUT} "
-        "To see the curves that the data allow, hold marker in model.fixed and add sensitivity."
+        f"likelihood has no finite maximum, so any curve would be arbitrary. "
+        f"{advice.ways_to_identify(trial)} {advice.see_the_range(trial)}"
         + ("" if trial.outcome.measure.is_probability else TOO_SHARP),
     )
 
@@ -88,7 +84,7 @@ def nuisance_not_identified(step: str, trial: Trial, sets: WeightedSets) -> FitE
         cause = (
             f"too few detected {step} readings vary once the other terms are known. Check that "
             f"{step}.limit is in the file's units and that the baseline varies, or use fewer "
-            "covariates."
+            "covariates." + " Or leave model.marker_law out." * trial.structure.flexible
         )
     return FitError("not_identified", f"The {step} model has no finite maximum: {cause}")
 

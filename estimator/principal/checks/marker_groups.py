@@ -5,39 +5,38 @@ from itertools import pairwise
 import numpy as np
 
 from estimator.numerics.arrays import Floats
-from estimator.principal.averaging.profiles import FittedModels
-from estimator.principal.five_steps import Steps
+from estimator.principal.overall_effect import MarkerMasses
+from estimator.principal.prepared_trial import Trial
 from estimator.results import ARMS, CaseCount, GroupRisk
-from estimator.trial.sampling_weights import weighted_quantiles
+from estimator.trial.sampling_weights import WeightedSet, weighted_quantiles
 from estimator.trial.transforms import TRANSFORMS
 
 
 class MarkerGroups:
-    def __init__(self, steps: Steps) -> None:
-        self._steps, self._members = steps, steps.sets.marker
+    def __init__(self, trial: Trial, members: WeightedSet) -> None:
+        self._trial, self._members = trial, members
         markers, self._weights = self._members.points.marker, self._members.unperturbed()
         distinct = np.unique(markers)
         quartiles = np.unique(weighted_quantiles(markers, self._weights, [0.25, 0.5, 0.75]))
         above = np.searchsorted(distinct, quartiles[quartiles < distinct[-1]], side="right")
         self._cuts = (distinct[above - 1] + distinct[above]) / 2
         self._group = np.searchsorted(self._cuts, markers)
-        self._endpoints = steps.trial.participants.endpoints.take(self._members.rows)
-        shown = TRANSFORMS[steps.trial.analysis.marker.transform].to_file_units(self._cuts)
+        self._endpoints = trial.participants.endpoints.take(self._members.rows)
+        shown = TRANSFORMS[trial.analysis.marker.transform].to_file_units(self._cuts)
         self._bounds = list(pairwise([None, *shown, None]))
 
-    def compared(self, fitted: FittedModels) -> tuple[list[CaseCount], list[GroupRisk]]:
-        masses = self._steps.overall.masses(fitted)
+    def compared(self, masses: MarkerMasses) -> tuple[list[CaseCount], list[GroupRisk]]:
         group = np.searchsorted(self._cuts, masses.markers)
         mass, *cases = (
             np.bincount(group, each[:, 0], len(self._bounds)).astype(float)
             for each in (masses.mass, *masses.cases)
         )
-        counted = self._steps.trial.analysis.outcome.kind == "binary"
+        counted = self._trial.analysis.outcome.kind == "binary"
         return self._cases(cases) if counted else [], self.risks(cases[1] / mass)
 
     def risks(self, fitted: Floats | None = None) -> list[GroupRisk]:
         count = len(self._bounds)
-        observe = self._steps.outcome.observer(self._endpoints, self._group, count)
+        observe = self._trial.outcome.observer(self._endpoints, self._group, count)
         observed = observe(self._weights[:, None])[:, 0]
         return [
             GroupRisk(
@@ -53,7 +52,7 @@ class MarkerGroups:
 
     def _cases(self, shares: list[Floats]) -> list[CaseCount]:
         """Each arm's in all, then by group."""
-        counts = np.bincount(self._steps.trial.participants.group, minlength=4).reshape(2, 2)
+        counts = np.bincount(self._trial.participants.group, minlength=4).reshape(2, 2)
         seen = np.bincount(self._group, self._weights * self._endpoints.case)
         table = []
         for arm in (1, 0):

@@ -5,9 +5,10 @@ import numpy as np
 from estimator.models.outcomes.outcome import Evidence
 from estimator.numerics.arrays import Floats
 from estimator.numerics.rising_orders import REPLICATE
+from estimator.principal import advice
 from estimator.principal.averaging.profiles import FittedModels
-from estimator.principal.checks.identification import VACCINE_CURVE_HOLDS
 from estimator.principal.five_steps import Steps
+from estimator.principal.prepared_trial import Trial
 from estimator.principal.step4_curves import Curves
 from estimator.results import (
     MARGINAL,
@@ -30,29 +31,29 @@ def multiple_maxima(profile: ProfileLikelihood) -> list[Notice]:
     message = (
         f"The likelihood of the placebo marker slope has {len(profile.maxima)} maxima ({listed}). "
         "The highest is the estimate, and the bands describe only its neighbourhood; another "
-        f"would tilt the curve differently. {VACCINE_CURVE_HOLDS} Compare them with "
+        f"would tilt the curve differently. {advice.VACCINE_CURVE_HOLDS} Compare them with "
         "sensitivity.values, or hold marker in model.fixed."
     )
     return [Notice(code="multiple_maxima", message=message)]
 
 
-def fold_range(steps: Steps, fitted: FittedModels, support: dict[str, Floats]) -> float:
-    """The most that either arm's marginal risk varies over the central 95% of the markers."""
+def fold_ranges(steps: Steps, fitted: FittedModels, support: dict[str, Floats]) -> Floats:
+    """(arm, batch): the most that the marginal risk varies over the central 95% of the markers."""
     if not steps.outcome.measure.has_ratios:
-        return np.nan
+        return np.full((2, fitted.coefficients.shape[1]), np.nan)
     lowest, highest = support[MARGINAL]
     curves = Curves(steps.model, steps.population, np.linspace(lowest, highest, 7), [MARGINAL])
-    log_risks = curves.by_subgroup(fitted, REPLICATE).solution
-    return float(np.exp(np.ptp(log_risks, axis=2).max()))
+    return np.asarray(np.exp(np.ptp(curves.by_subgroup(fitted, REPLICATE).solution[0], axis=1)))
 
 
-def degenerate_fit(fold: float) -> list[Notice]:
-    if not fold > DEGENERATE_FOLD:
+def degenerate_fit(folds: Floats, trial: Trial) -> list[Notice]:
+    """A bent curve may follow the vaccinees' risk down to nothing, as a threshold does."""
+    if not folds[: 1 if trial.structure.knots else 2].max() > DEGENERATE_FOLD:
         return []
     message = (
-        f"A fitted risk varies {fold:.2g}-fold over the central 95% of the markers, which no "
-        "antibody does. The ends of the curve are an artefact of the model. Mend "
-        "any misfit that is reported, or hold marker in model.fixed and add sensitivity."
+        f"A fitted {trial.outcome.measure.names.noun} varies over {DEGENERATE_FOLD:,.0f}-fold "
+        "across the central 95% of the markers, which no antibody does. The ends of the curve are "
+        f"an artefact of the model. Mend any misfit that is reported, or {advice.simplify(trial)}."
     )
     return [Notice(code="degenerate_fit", message=message)]
 

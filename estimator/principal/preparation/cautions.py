@@ -44,18 +44,6 @@ def warn_of_surprises(
         )
 
 
-def warn_of_assumed_difference(
-    structure: Structure, fixed: dict[str, float], findings: Findings
-) -> None:
-    if all(f"arm:{term}" in fixed for term in structure.baseline_terms):
-        findings.warn(
-            "difference_assumed",
-            "model.fixed sets how the baseline changes the vaccine's effect. The subgroups' curves "
-            "then differ through that assumption and the shape of the link, so the serostatus test "
-            "is no evidence that the baseline matters. Free arm:baseline to test that.",
-        )
-
-
 def sampled_subgroups(
     structure: Structure,
     subgroups: list[str],

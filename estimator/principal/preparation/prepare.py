@@ -7,7 +7,8 @@ from estimator.errors import InvalidInputError
 from estimator.models.outcomes import outcome_of
 from estimator.models.outcomes.applicable import check_fields
 from estimator.models.specification import Structure, structure_of
-from estimator.principal.preparation import cautions, defaults, feasibility
+from estimator.principal import held_terms
+from estimator.principal.preparation import cautions, defaults, feasibility, widening
 from estimator.principal.prepared_trial import Trial, subgroups_present
 from estimator.request import Analysis
 from estimator.results import ARMS, MARGINAL, Pattern, Sample
@@ -100,11 +101,14 @@ def _checked_trial(
     findings: Findings,
 ) -> Trial:
     sets = WeightedSets.of(participants, weight_baseline=analysis.sampling.weight_baseline)
-    resolved = defaults.resolve_terms(analysis, structure, findings)
-    resolved["tests"] = defaults.resolve_tests(analysis, findings)
     before = len(findings.faults)
     feasibility.check_subsamples(participants, sets, analysis, findings)
-    if len(findings.faults) > before:
+    if measured := len(findings.faults) == before:
+        structure, model = widening.widened(structure, analysis, participants, sets, findings)
+        analysis = analysis.model_copy(update={"model": model})
+    resolved = defaults.resolve_terms(analysis, structure, findings)
+    resolved["tests"] = defaults.resolve_tests(analysis, findings)
+    if not measured:
         raise InvalidInputError(findings.faults)
 
     feasibility.check_design(structure, participants, sets, rows, findings)
@@ -121,8 +125,7 @@ def _checked_trial(
     subgroups = cautions.sampled_subgroups(
         structure, subgroups_present(structure, participants.points), sets, analysis, findings
     )
-    if subgroups:
-        cautions.warn_of_assumed_difference(structure, resolved["model"].fixed, findings)
+    held_terms.warn(structure, resolved["model"].fixed, findings, divided=bool(subgroups))
     return Trial(
         analysis=analysis.model_copy(update=resolved),
         structure=structure,

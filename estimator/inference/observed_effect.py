@@ -1,0 +1,43 @@
+"""The contrast of the two arms as a whole."""
+
+import numpy as np
+
+from estimator.inference.bands import Perturbed
+from estimator.inference.perturbation import divide, draw_weights
+from estimator.models.contrasts import CONTRASTS
+from estimator.models.measures import Measure
+from estimator.models.outcomes.outcome import Outcome
+from estimator.numerics.arrays import Floats
+from estimator.request import Inference, TrialRequest
+from estimator.results import OverallContrast
+from estimator.trial.participants import Cohort
+
+MOST_REPLICATES = 2000
+
+
+def overall_contrast(
+    risks: Floats, replicates: Floats | None, request: TrialRequest, measure: Measure
+) -> OverallContrast:
+    """From each arm's risk (arm, 1) and its replicates (arm, replicate), as they are carried."""
+    contrast, inference = CONTRASTS[request.contrast], request.inference
+    estimate, scale = contrast.working(risks, measure, inference.scale)
+    if replicates is not None:
+        replicates = contrast.working(replicates, measure, inference.scale)[0][None]
+    placebo, vaccine = measure.carried.report(risks[:, 0])
+    point = Perturbed(estimate, replicates, scale).curve(inference.level).at(0)
+    return OverallContrast(**dict(point), risk_placebo=placebo, risk_vaccine=vaccine)
+
+
+@np.errstate(all="ignore")
+def observed_effect(cohort: Cohort, outcome: Outcome, request: TrialRequest) -> OverallContrast:
+    """With replicates of its own, for when a model's cannot be had. It needs no model."""
+    observe = outcome.observer(cohort.endpoints, cohort.vaccine.astype(np.int32), 2)
+    count = min(request.inference.replicates or Inference().replicates, MOST_REPLICATES)
+    replicates = [
+        observe(draw_weights(request.inference.seed, batch, len(cohort)))
+        for batch in divide(count, len(cohort))
+    ]
+    measure, risks = outcome.measure, observe(np.ones((len(cohort), 1)))
+    return overall_contrast(
+        measure.observed(risks), measure.observed(np.hstack(replicates)), request, measure
+    )

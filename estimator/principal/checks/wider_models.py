@@ -1,0 +1,179 @@
+"""Fits a spline, and the flexible marker law, and warns if either would tell another story."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from estimator.models.joint_law import JointLaw
+from estimator.models.parameter_names import marker_names
+from estimator.models.risk_model import RiskModel
+from estimator.models.specification import Structure
+from estimator.numerics.arrays import Floats
+from estimator.numerics.rising_orders import ORDERS, REPLICATE, Accuracy
+from estimator.principal.averaging.population import Population
+from estimator.principal.checks.subsamples import effective_size
+from estimator.principal.five_steps import Steps
+from estimator.principal.preparation.widening import widened
+from estimator.principal.step2_marker_model import MarkerModel
+from estimator.principal.step3_risk_likelihood import Likelihood
+from estimator.principal.step4_curves import Curves
+from estimator.results import Notice, WiderFit, WiderOption
+from estimator.trial.findings import Findings
+from estimator.trial.transforms import TRANSFORMS
+
+CHANCE: dict[WiderOption, float] = {"shape": 0.03, "marker_law": 0.01}
+"""The p-value below which the wider model fits better than chance explains."""
+MATTERS = 0.05
+"""A change of the efficacy; of a mean, in units of two SDs of the outcome."""
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The fit that is being checked."""
+
+    coefficients: Floats
+    curves: Floats
+    """(curve, arm, grid)."""
+    support: dict[str, Floats]
+    first_order: int
+    dispersion: float
+
+
+def compare(steps: Steps, estimate: Estimate) -> tuple[dict[WiderOption, WiderFit], list[Notice]]:
+    comparison = _Comparison(steps, estimate)
+    fits: dict[WiderOption, WiderFit] = {}
+    if spline := comparison.spline():
+        fits["shape"] = spline
+    if flexible := comparison.flexible():
+        fits["marker_law"] = flexible
+    return fits, [_notice(steps, option, fit) for option, fit in fits.items() if fit.matters]
+
+
+class _Comparison:
+    """Three digits are enough here, so everything runs at one coarse order."""
+
+    def __init__(self, steps: Steps, estimate: Estimate) -> None:
+        self._steps, self._estimate, self._trial = steps, estimate, steps.trial
+        self._order = order = ORDERS[max(ORDERS.index(estimate.first_order) - 1, 0)]
+        self._accuracy = Accuracy(1.0, newton=1e-2, first_order=order, last_order=order)
+
+    def spline(self) -> WiderFit | None:
+        """A likelihood ratio of step 3."""
+        steps, law = self._steps, self._steps.nuisance.law
+        if self._trial.structure.shape != "linear" or not (wider := self._wider(shape="spline")):
+            return None
+        structure, model = wider
+        first = structure.risk_terms.index(structure.bend_terms[0])
+        start = np.insert(self._estimate.coefficients, [first] * len(structure.bend_terms), 0, 0)
+        gain, curves = self._refit(structure, law, start)
+        # Step 3 takes the unmeasured markers' law as known, though a subsample estimated it.
+        members = steps.sets.marker
+        case, weights = self._trial.participants.case[members.rows], members.unperturbed()
+        others = weights[~case] if (~case).any() else weights
+        inflation = 1 + case.sum() * (1 / effective_size(others) - 1 / others.sum())
+        statistic = 2 * gain / inflation / max(self._estimate.dispersion, 1)
+        return self._judged("shape", model, statistic, len(structure.bend_terms), curves)
+
+    def flexible(self) -> WiderFit | None:
+        """A likelihood ratio of step 2, scaled to the weights' effective size."""
+        steps, narrow = self._steps, self._steps.nuisance.law
+        if narrow.structure.flexible or not (wider := self._wider(marker_law="flexible")):
+            return None
+        structure, model = wider
+        if not (added := len(marker_names(structure)) - len(narrow.marker)):
+            return None
+        known = dict(zip(marker_names(narrow.structure), narrow.marker, strict=True))
+        known |= dict.fromkeys(structure.sd_terms, known["sd"])
+        start = np.array([known.get(name, [0.0]) for name in marker_names(structure)])
+        step2 = MarkerModel(structure, steps.sets.both, latent=narrow.latent)
+        weights = steps.sets.both.unperturbed()[:, None]
+        marker, converged = step2.fit(weights, narrow.baseline, start, REPLICATE)
+        if not converged.all():
+            return None
+        likelihood = step2.likelihood(ORDERS[1], weights, narrow.baseline)
+        before, after = (
+            likelihood(step2.spreads.searched(each), np.arange(1))[0][0] for each in (start, marker)
+        )
+        statistic = 2 * (after - before) * effective_size(weights) / weights.sum()
+        law = replace(narrow, structure=structure, marker=marker)
+        _, curves = self._refit(structure, law, self._estimate.coefficients)
+        return self._judged("marker_law", model, statistic, added, curves)
+
+    def _wider(self, **options: str) -> tuple[Structure, dict[str, Any]] | None:
+        """And the fields of `model` that ask for it. None if the readings cannot support it."""
+        trial, findings = self._trial, Findings()
+        analysis = trial.analysis
+        asked = analysis.model_copy(update={"model": analysis.model.model_copy(update=options)})
+        structure, model = widened(
+            trial.structure, asked, trial.participants, self._steps.sets, findings
+        )
+        knots = {"knots": model.knots} if "shape" in options else {}
+        return None if findings.faults else (structure, {**options, **knots})
+
+    def _refit(self, structure: Structure, law: JointLaw, start: Floats) -> tuple[float, Floats]:
+        """Steps 3 and 4: the gain in log-likelihood, and the curves where the climb ended."""
+        steps, trial, people = self._steps, self._trial, self._trial.participants
+        model = RiskModel(structure, steps.outcome)
+        likelihood = Likelihood(model, people, law, list(trial.analysis.model.fixed))
+        before = likelihood.evaluate(self._order, start)[0]
+        found, after = likelihood.maximise(start, likelihood.ruler, self._accuracy)
+        fitted = steps.fitted(replace(steps.nuisance, law=law), found.solution)
+        population = Population(model, law, people.points.level, people.continuous)
+        curves = Curves(model, population, trial.grid, trial.curves)
+        return (after - before)[0], curves.by_subgroup(fitted, self._accuracy).solution[..., 0]
+
+    def _judged(
+        self,
+        option: WiderOption,
+        model: dict[str, Any],
+        statistic: float,
+        terms: int,
+        curves: Floats,
+    ) -> WiderFit:
+        trial, estimate = self._trial, self._estimate
+        wider, narrow = (each[:, 1] - each[:, 0] for each in (curves, estimate.curves))
+        change = np.abs(wider - narrow) / 2
+        if trial.outcome.measure.has_ratios:
+            # Where either ratio is above 1, the change is a share of the larger.
+            top = np.maximum(np.maximum(wider, narrow), 0)
+            change = np.abs(np.exp(wider - top) - np.exp(narrow - top))
+        ranges = np.array([[*estimate.support[name], np.nan, np.nan][:2] for name in trial.curves])
+        markers = np.clip(trial.grid, *trial.structure.marker_window)
+        central = (markers >= ranges[:, :1]) & (markers <= ranges[:, 1:])
+        change = np.where(central | ~central.any(), np.nan_to_num(change, nan=np.inf), -1)
+        curve, point = np.unravel_index(change.argmax(), change.shape)
+        p_value = special.chdtrc(terms, max(statistic, 0))
+        return WiderFit(
+            model=model,
+            statistic=statistic,
+            degrees_of_freedom=terms,
+            p_value=p_value,
+            largest_change=change.max(),
+            changed_curve=trial.curves[curve],
+            changed_at=TRANSFORMS[trial.analysis.marker.transform].to_file_units(trial.grid)[point],
+            matters=p_value < CHANCE[option] and change.max() > MATTERS,
+            curves=trial.plain_curves(curves),
+        )
+
+
+def _notice(steps: Steps, option: WiderOption, fit: WiderFit) -> Notice:
+    chance = f"p = {fit.p_value:.2g}" if (fit.p_value or 0) >= 1e-4 else "p < 0.0001"
+    moved = f"moves the {fit.changed_curve} curve most at a marker of {fit.changed_at:.3g}"
+    if steps.outcome.measure.has_ratios and fit.largest_change:
+        moved += f", by {100 * fit.largest_change:.0f} points of efficacy"
+    if option == "shape":
+        message = (
+            f"The vaccinees' outcomes do not follow a line in the marker: a spline fits better "
+            f"({chance}), and {moved}. There may be a threshold or a plateau, which these curves "
+            "and their bands cannot show. Set model.shape to spline."
+        )
+        return Notice(code="risk_model_misfit", message=message)
+    message = (
+        "The marker does not follow the baseline as the model assumes, along a line and with one "
+        f"SD: the flexible law fits better ({chance}), and {moved}. Placebo recipients' markers "
+        "are inferred from that law, and the bands do not allow for its error. Set "
+        "model.marker_law to flexible."
+    )
+    return Notice(code="marker_model_misfit", message=message)
