@@ -5,7 +5,7 @@ from typing import Any
 
 from benchmarks.measuring import REQUEST, Row, print_table, run_job, simulated_csv, unit_seconds
 from benchmarks.speed import interleaved, peak_memory, replicates
-from benchmarks.validation import FOLLOW_UP, LOG_SCALE, TIME_TO_EVENT
+from benchmarks.validation_studies import FOLLOW_UP, LOG_SCALE, TIME_TO_EVENT
 from service.runtime.private import private_service
 from vecurve import Client
 

@@ -15,11 +15,14 @@ from estimator.models.parameter_names import baseline_names, law_from_names, mar
 from estimator.models.risk_model import RiskModel
 from estimator.models.specification import Structure, structure_of
 from estimator.numerics.arrays import Floats
+from estimator.simulation import departures
 from estimator.simulation.measuring import Measured, Patterns, Share
 from estimator.simulation.outcome_design import OutcomeDesign
+from estimator.simulation.wider_design import WiderDesign
 from estimator.trial.assays import MOST_BASELINE_VALUES, BaselineKind
 from estimator.trial.cohort_reading import MOST_LEVELS
 from estimator.trial.covariates import Covariates, Factor, Predictor
+from estimator.trial.transforms import TRANSFORMS
 
 Terms = dict[options.Name, Annotated[float, Field(ge=-1e9, le=1e9)]]
 Values = Annotated[list[options.Name], Field(min_length=1, max_length=MOST_LEVELS)]
@@ -46,7 +49,7 @@ class NormalCovariate(Options):
     sd: float = Field(ge=1e-9, le=1e9)
 
 
-class Design(OutcomeDesign):
+class Design(WiderDesign, OutcomeDesign):
     """Limits are in the file's units, and coefficients per unit of the transformed scale."""
 
     participants: int = Field(10_000, ge=100)
@@ -101,6 +104,7 @@ class Design(OutcomeDesign):
 
     @model_validator(mode="after")
     def _coherent(self) -> Self:
+        self._adopt(self._departure())
         taken = {*ROLE_COLUMNS, *self.outcome().drawn_columns}
         factors = {name.casefold() for name in self._factors()}
         continuous = {name.casefold() for name in self.continuous_covariates}
@@ -115,6 +119,7 @@ class Design(OutcomeDesign):
             raise ValueError("a covariate or the baseline lists a value twice")
         if len(self.shares()) != len(self.structure().levels):
             raise ValueError("covariate_shares needs one share for each level")
+        spreads = self.structure().sd_terms
         for field, names in self._term_names().items():
             if twice := [name for name in self.continuous_covariates if names.count(name) > 1]:
                 raise ValueError(f"a covariate cannot be named {name_values(twice)}, as a term is")
@@ -122,8 +127,9 @@ class Design(OutcomeDesign):
                 raise ValueError(
                     f"{field} has no term {name_values(unknown)}; it has {name_values(names, 12)}"
                 )
-            if self._terms(field).get("sd", 1) < 1e-6:
-                raise ValueError(f"{field}.sd must be positive")
+            for term, value in getattr(self, field).items():
+                if term in spreads and value < 1e-6:
+                    raise ValueError(f"{field}.{term} must be positive")
         return self
 
     def filled(self) -> Self:
@@ -172,7 +178,8 @@ class Design(OutcomeDesign):
             levels=levels,
             continuous=[Predictor(name=name) for name in self.continuous_covariates],
         )
-        return structure_of(covariates, marker, baseline, self.baseline_kind, self.baseline_values)
+        plain = structure_of(covariates, marker, baseline, self.baseline_kind, self.baseline_values)
+        return self._widened(plain, marker)
 
     def risk_model(self) -> RiskModel:
         return RiskModel(self.structure(), self.outcome())
@@ -211,6 +218,14 @@ class Design(OutcomeDesign):
             placebo_non_cases=subset,
         )
 
+    def _departure(self) -> dict[str, Any]:
+        if self.departure is None:
+            return {}
+        limit = self.baseline_limit if self.baseline_kind == "continuous" else None
+        return departures.fields_of(
+            self.departure, self.marker_transform, TRANSFORMS[self.baseline_transform].limit(limit)
+        )
+
     def _factors(self) -> dict[str, list[str]]:
         if self.covariates is not None:
             return self.covariates
@@ -225,7 +240,9 @@ class Design(OutcomeDesign):
     def _terms(self, field: str) -> dict[str, float]:
         """An intercept left out is the paper's at the covariates' means, over the follow-up."""
         given = getattr(self, field)
-        values = PAPER[field] | given
+        values = PAPER[field] | self._departure().get(field, {}) | given
+        if field == "marker_model":
+            values = dict.fromkeys(self.structure().sd_terms, values["sd"]) | values
         terms = {name: values.get(name, 0.0) for name in self._term_names()[field]}
         for name in terms.keys() - given.keys():
             if name == "intercept" or name.endswith("]:intercept"):

@@ -21,7 +21,11 @@ def study_like(analysis: Analysis, result: Result, changes: dict[str, Any]) -> S
     if isinstance(changed, dict) and SUBSET_FIELDS & set(changed):
         del design["sampling"]
     covariates = _adjusted(analysis, result)
-    _require_what_results_lack(analysis, covariates, changed if isinstance(changed, dict) else {})
+    given = changed if isinstance(changed, dict) else {}
+    _require_what_results_lack(analysis, result, covariates, given)
+    model, refitted = analysis.model.model_dump(), changes.get("model")
+    if isinstance(refitted, dict) and refitted.get("shape", model["shape"]) != model["shape"]:
+        model["knots"] = None
     restricted = any(set(each.models) != set(get_args(ModelName)) for each in covariates)
     inherited = {
         "covariates": [each.model_dump() for each in covariates] if restricted else None,
@@ -29,14 +33,14 @@ def study_like(analysis: Analysis, result: Result, changes: dict[str, Any]) -> S
         "contrast": analysis.contrast,
         "grid": {"values": result.grid.marker},
         "weight_baseline": analysis.sampling.weight_baseline,
-        "model": analysis.model.model_dump(),
+        "model": model,
         "inference": analysis.inference.model_dump(include={"level", "scale"}),
     }
     return Study.model_validate(_merged(inherited, changes))
 
 
 def _require_what_results_lack(
-    analysis: Analysis, covariates: list[CovariateColumn], given: dict[str, Any]
+    analysis: Analysis, result: Result, covariates: list[CovariateColumn], given: dict[str, Any]
 ) -> None:
     findings, laws = Findings(), given.get("continuous_covariates")
     if analysis.outcome.time_column is not None and given.get("follow_up") is None:
@@ -46,6 +50,14 @@ def _require_what_results_lack(
             "of the trial's times."
         )
         findings.refuse("missing_field", detail, "/design/follow_up")
+    only_squared = "baseline^2" in result.marker_model and "seropositive" not in result.marker_model
+    if only_squared and given.get("square_about") is None:
+        detail = (
+            "The analysis' result does not say about which baseline its flexible law took the "
+            "square. Give design.square_about: the mean of the measured baselines, on the "
+            "transformed scale."
+        )
+        findings.refuse("missing_field", detail, "/design/square_about")
     for each in covariates:
         if each.kind == "continuous" and not (isinstance(laws, dict) and each.column in laws):
             detail = (
@@ -84,6 +96,9 @@ def _design(analysis: Analysis, result: Result) -> dict[str, Any]:
         "hazard": analysis.model.hazard,
         "breaks": analysis.model.breaks,
         "horizon": analysis.outcome.horizon,
+        "shape": analysis.model.shape,
+        "knots": analysis.model.knots,
+        "marker_law": analysis.model.marker_law if baseline else "normal",
         "marker_depends_on": analysis.model.marker_model,
         "marker_limit": marker.limit,
         "marker_upper_limit": marker.upper_limit,

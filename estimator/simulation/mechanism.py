@@ -37,6 +37,17 @@ class Mechanism:
         points = Points.unmeasured(self._row[who]).with_baseline(driver, state)
         return self._law.marker_mean(points)[:, 0], self._law.marker_sd(points)[:, 0]
 
+    def turning_baseline(self) -> float | None:
+        """Where the square turns the marker's mean round, if there is one."""
+        structure = self.structure
+        slopes = dict(zip(structure.marker_terms, self._law.marker_slopes[:, 0], strict=True))
+        if not slopes.get("baseline^2"):
+            return None
+        about = (
+            structure.baseline_limit if structure.square_about is None else structure.square_about
+        )
+        return float((about or 0.0) - slopes["baseline"] / (2 * slopes["baseline^2"]))
+
     def predictor(
         self, who: Integers, arm: Integers | int, marker: Floats, baseline: Floats
     ) -> Floats:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from estimator.frozen import Record
+from estimator.models.specification import Structure
 from estimator.principal.prepared_trial import Trial
 from estimator.results import Number, Result
 from estimator.simulation.design import Design
@@ -30,18 +31,38 @@ def estimated_parameters(design: Design, trial: Trial, result: Result) -> Parame
         return {}
     same_hazard = (model.hazard, model.breaks or []) == (design.hazard, design.breaks or [])
     same_link = model.link in (None, design.link or "probit")
+    same_driver = model.marker_model == design.marker_depends_on or not drawn.continuous_baseline
+    other_law = _changed_by_law(drawn, fitted, same_driver=same_driver)
+    left_out = {*model.fixed, *_changed_by_shape(drawn, fitted)}
     return {
         "baseline_model": result.baseline_model or {},
-        "marker_model": result.marker_model,
+        "marker_model": {
+            term: value for term, value in result.marker_model.items() if term not in other_law
+        },
         "coefficients": {
             term: value.estimate
             for term, value in result.coefficients.items()
-            if same_link and term not in model.fixed and (same_hazard or term != "intercept")
+            if same_link and term not in left_out and (same_hazard or term != "intercept")
         },
         "outcome_model": {
             term: value.estimate for term, value in result.outcome_model.items() if same_hazard
         },
     }
+
+
+def _changed_by_shape(drawn: Structure, fitted: Structure) -> list[str]:
+    """A line that is drawn keeps its meaning in any shape that is fitted."""
+    if drawn.shape == "linear" or (drawn.shape, drawn.knots) == (fitted.shape, fitted.knots):
+        return []
+    return ["arm", "arm:marker", *drawn.bend_terms]
+
+
+def _changed_by_law(drawn: Structure, fitted: Structure, *, same_driver: bool) -> list[str]:
+    if not drawn.flexible:
+        return []
+    if not (fitted.flexible and same_driver and drawn.sd_terms == fitted.sd_terms):
+        return ["intercept", *drawn.marker_terms, *drawn.sd_terms]
+    return [] if drawn.square_about == fitted.square_about else ["intercept", "baseline"]
 
 
 def parameter_biases(

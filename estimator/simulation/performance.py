@@ -36,6 +36,12 @@ class Spread(Record):
     )
 
 
+class Frequency(Record):
+    rate: float
+    rate_mc_error: float
+    count: int
+
+
 class CurvePerformance(Coverage, Spread):
     trials: int
     trials_with_bands: int
@@ -50,18 +56,16 @@ class CurvePerformance(Coverage, Spread):
     by_scale: dict[ScaleName, Coverage] = Field(
         description="The same replicates, on each working scale."
     )
+    silent_misses: Frequency | None = Field(
+        None,
+        description="Among all trials: no warning, yet the simultaneous band leaves out the truth.",
+    )
 
 
 class Rejections(Record):
     rejection_rate: float
     rejection_rate_mc_error: float
     trials: int
-
-
-class Frequency(Record):
-    rate: float
-    rate_mc_error: float
-    count: int
 
 
 class TrialCount(Record):
@@ -83,6 +87,7 @@ class StudyResult(Record):
     warning_rates: dict[str, Frequency] = Field(
         description="Among all trials; a code not listed never fired."
     )
+    any_warning: Frequency | None = Field(None, description="Among all trials.")
 
 
 @np.errstate(all="ignore")
@@ -101,17 +106,11 @@ def summarise_study(plan: Plan, outcomes: list[TrialOutcome]) -> StudyResult:
         tests[name] = Rejections(
             rejection_rate=float(rate), rejection_rate_mc_error=float(error), trials=len(p_values)
         )
-    fired = {}
-    for code in sorted({code for outcome in outcomes for code in outcome.warnings}):
-        seen = np.array([code in outcome.warnings for outcome in outcomes])
-        rate, error = _rate(seen)
-        fired[code] = Frequency(rate=float(rate), rate_mc_error=float(error), count=int(seen.sum()))
-    curves = {
-        name: _performance(
-            plan, truth, [outcome.curves[name] for outcome in outcomes if name in outcome.curves]
-        )
-        for name, truth in plan.truth.items()
+    fired = {
+        code: _frequency([code in outcome.warnings for outcome in outcomes])
+        for code in sorted({code for outcome in outcomes for code in outcome.warnings})
     }
+    curves = {name: _performance(plan, name, outcomes) for name in plan.truth}
     return StudyResult(
         trials=trials,
         warnings=_warnings(trials, curves, banded=study.inference.replicates > 0),
@@ -120,6 +119,7 @@ def summarise_study(plan: Plan, outcomes: list[TrialOutcome]) -> StudyResult:
         parameters=parameter_biases(study.design, [outcome.parameters for outcome in outcomes]),
         tests=tests,
         warning_rates=fired,
+        any_warning=_frequency([bool(outcome.warnings) for outcome in outcomes]),
     )
 
 
@@ -143,12 +143,29 @@ def _rate(happened: Flags) -> tuple[Floats, Floats]:
     return rate, np.sqrt(rate * (1 - rate) / len(happened))
 
 
+def _frequency(seen: list[bool]) -> Frequency:
+    rate, error = _rate(np.array(seen))
+    return Frequency(rate=float(rate), rate_mc_error=float(error), count=sum(seen))
+
+
+def _missed_in_silence(plan: Plan, name: str, outcome: TrialOutcome) -> bool:
+    curve, truth = outcome.curves.get(name), plan.truth[name]
+    band = curve.by_scale[plan.study.inference.scale].simultaneous if curve else None
+    if outcome.warnings or band is None:
+        return False
+    lower, upper = np.array([band.lower, band.upper], dtype=float)
+    return bool(((truth < lower) | (truth > upper)).any())
+
+
 def _table(rows: Sequence[Numbers], points: int) -> Floats:
     """Too few rows for a spread give a table of NaN, and so nulls."""
     return np.array(rows, dtype=float) if len(rows) > 1 else np.full((2, points), np.nan)
 
 
-def _performance(plan: Plan, truth: Floats, curves: list[TrialCurve]) -> CurvePerformance:
+def _performance(plan: Plan, name: str, outcomes: list[TrialOutcome]) -> CurvePerformance:
+    truth = plan.truth[name]
+    curves = [outcome.curves[name] for outcome in outcomes if name in outcome.curves]
+    silent = [_missed_in_silence(plan, name, outcome) for outcome in outcomes]
     inference, points = plan.study.inference, len(truth)
     errors = _table([curve.by_scale["log"].estimate for curve in curves], points) - truth
     banded = [curve for curve in curves if curve.replicate_sd]
@@ -172,6 +189,7 @@ def _performance(plan: Plan, truth: Floats, curves: list[TrialCurve]) -> CurvePe
         median_bias_mc_error=((high - low) / 2).tolist(),
         log_scale=_spread(work(errors + truth), log_sd),
         by_scale=coverage,
+        silent_misses=_frequency(silent) if inference.replicates else None,
     )
 
 

@@ -1,13 +1,21 @@
 """Refuses, before any trial is drawn, an analysis that does not suit the design."""
 
+import numpy as np
+
+from estimator.models.knots import resolve_knots
 from estimator.models.outcomes import outcome_of
 from estimator.models.outcomes.applicable import check_fields
 from estimator.models.specification import Structure
 from estimator.principal.preparation.feasibility import check_mixing
 from estimator.request import Analysis, spelt_out
 from estimator.simulation.design import Design
+from estimator.simulation.truth import usual_markers
 from estimator.trial.findings import Findings
 from estimator.trial.names import suggest
+from estimator.trial.reading_pairs import DETECTED, Points
+
+FARTHEST_READING_SDS = 6
+STAND_IN_READINGS = 1_000
 
 
 def check_analysis(analysis: Analysis, findings: Findings) -> None:
@@ -21,9 +29,23 @@ def check_analysis(analysis: Analysis, findings: Findings) -> None:
         findings.refuse("not_applicable", detail, "/model/breaks")
 
 
+def _as_fitted(design: Design, analysis: Analysis, findings: Findings) -> Structure:
+    """With the analysis' shape. Default knots differ by trial: these are as many as any has."""
+    model = analysis.model
+    if model.marker_law == "flexible" and design.baseline_kind == "none":
+        detail = "The flexible law needs a baseline. Leave model.marker_law out."
+        findings.refuse("not_applicable", detail, "/model/marker_law")
+    lowest, highest = usual_markers(design, FARTHEST_READING_SDS)
+    markers = np.linspace(lowest, highest, STAND_IN_READINGS)
+    points = Points.unmeasured(np.zeros(len(markers), dtype=int)).with_marker(markers, DETECTED)
+    case = np.ones(len(markers), dtype=bool)
+    knots = resolve_knots(model.shape, model.knots, analysis.marker, points, case, findings)
+    return design.structure().shaped(model.shape if knots else "linear", knots, analysis.marker)
+
+
 def fitted_structure(design: Design, analysis: Analysis, findings: Findings) -> Structure:
     """The design's, with only the covariates that are adjusted for, each in its models."""
-    structure, models = design.structure(), {}
+    structure, models = _as_fitted(design, analysis, findings), {}
     kinds = {factor.name: "categorical" for factor in structure.factors}
     kinds |= dict.fromkeys(design.continuous_covariates, "continuous")
     for asked in map(spelt_out, analysis.covariates):

@@ -1,11 +1,12 @@
 """A design's true curves: its mechanism, integrated over the covariates and the true baseline.
 
 Nothing here assumes a form for η, or for the marker's mean and SD in the baseline, but that they
-are smooth on each side of the baseline's limit. The continuous covariates must enter linearly.
+are smooth on each side of the baseline's limit, and that the mean turns at most once. The
+continuous covariates must enter linearly.
 """
 
 from collections.abc import Iterator
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
@@ -52,13 +53,13 @@ def true_risks(design: Design, grid: Floats) -> dict[str, Floats]:
     raise InvalidInputError([Fault(code="value_out_of_range", detail=detail, pointer="/design")])
 
 
-def usual_markers(design: Design) -> Floats:
+def usual_markers(design: Design, sds: float = GRID_SDS) -> Floats:
     """The range that holds most markers at every level, within a continuous covariate's SD."""
     law, (mean, sd) = design.law(), design.continuous_law()
     structure = law.structure
     shifts = np.vstack([np.zeros(len(sd)), np.diag(sd), -np.diag(sd)])
     level, continuous = _at_every_level(len(structure.levels), mean + shifts)
-    ends = law.at(structure.design(level, continuous)).marker_range(GRID_SDS)
+    ends = law.at(structure.design(level, continuous)).marker_range(sds)
     return np.asarray(np.clip(ends, *structure.marker_window))
 
 
@@ -145,8 +146,16 @@ def _baselines(
             (below - reach, np.minimum(mean + reach, limit)),
             (np.maximum(mean - reach, limit), above + reach),
         ]
+    turn = mechanism.turning_baseline()
     for lower, upper in windows:
-        yield discretise(log_density, lower[:, 0], upper[:, 0], 24 + 4 * order)
+        # A marker may come from a baseline on either side of the turn: a peak on each.
+        edges = [lower, upper] if turn is None else [lower, np.clip(turn, lower, upper), upper]
+        with np.errstate(divide="ignore"):
+            parts = [
+                discretise(log_density, start[:, 0], end[:, 0], 24 + 4 * order)
+                for start, end in pairwise(edges)
+            ]
+        yield np.hstack([points for points, _ in parts]), np.hstack([mass for _, mass in parts])
 
 
 def _log_marker(mechanism: Mechanism, who: Integers, marker: Floats, baseline: Floats) -> Floats:

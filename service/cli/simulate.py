@@ -53,6 +53,10 @@ def simulate(
             "baseline, the marker and the risk. Repeatable.",
         ),
     ] = None,
+    departure: Annotated[
+        str | None,
+        typer.Option(help="Draw from a wider model: threshold, plateau, primed or spread."),
+    ] = None,
 ) -> None:
     """Run a simulation study (the paper's by default), or write one simulated trial."""
     flags = {
@@ -65,6 +69,7 @@ def simulate(
         "design.follow_up.duration": duration,
         "design.follow_up.entry": entry,
         "design.follow_up.dropout": dropout,
+        "design.departure": departure,
         "trials": trials,
         "inference.replicates": replicates,
         "inference.seed": seed,

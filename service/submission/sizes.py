@@ -9,6 +9,7 @@ from service.settings import Settings
 FIT_IN_REPLICATES = 100
 COST_BY_CONTINUOUS_COVARIATES = (1, 4, 8, 25)
 """Of a trial with none, one, two, and three or more."""
+COST_OF_BENDS = 3
 TRIALS_IN_LARGEST_STUDY = 100
 """One trial is one chunk, so it may take only this share of a study's allowance."""
 MOST_TRUE_VALUES = 20_000
@@ -31,7 +32,7 @@ def check_study(study: Study, settings: Settings) -> None:
     each = rows * (replicates + FIT_IN_REPLICATES) * cost
     counted = f"participants × (replicates + {FIT_IN_REPLICATES})"
     if cost > 1:
-        counted += f" × {cost} (for this outcome and these covariates)"
+        counted += f" × {cost} (for this outcome, this shape and these covariates)"
     sizes: list[Size] = [
         ("too_much_work", "/grid", true_values, MOST_TRUE_VALUES, "levels × grid points"),
         ("too_many_trials", "/trials", study.trials, settings.max_trials, "trials"),
@@ -50,9 +51,10 @@ def check_summary(work: AnyWork, pointer: str, factors: str, settings: Settings)
 
 
 def _replicate_cost(study: Study) -> int:
-    """In replicates of a binary outcome with categorical covariates."""
+    """In replicates of a binary outcome with a line and categorical covariates."""
     costs, continuous = COST_BY_CONTINUOUS_COVARIATES, sum(map(is_continuous, study.adjusted()))
-    return study.design.outcome().cost * costs[min(continuous, len(costs) - 1)]
+    bends = 1 if study.model.shape == "linear" else COST_OF_BENDS
+    return bends * study.design.outcome().cost * costs[min(continuous, len(costs) - 1)]
 
 
 def _request_sizes(grid: Grid, replicates: int, settings: Settings) -> list[Size]:
