@@ -16,6 +16,9 @@ class Sampling(Options):
         None, max_length=50, description="Sampling strata; the categorical covariates by default."
     )
     weight_baseline: bool = True
+    whole_cohort: bool = Field(
+        False, description="Confirms that the file holds every participant, assayed or not."
+    )
 
 
 class TrialRequest(Options):

@@ -80,7 +80,7 @@ class Study(Options):
             marker=self.design.marker(),
             baseline=self.design.baseline(),
             covariates=self.adjusted(),
-            sampling=options.Sampling(weight_baseline=self.weight_baseline),
+            sampling=options.Sampling(weight_baseline=self.weight_baseline, whole_cohort=True),
             model=self.model,
             contrast=self.contrast,
             grid=self.grid,

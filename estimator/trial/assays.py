@@ -59,6 +59,7 @@ class Assays:
                 "used. If they are many, check that marker_time counts from the same day as the "
                 "times.",
             )
+        self._rows = int(selection.kept.sum())
         self._numbers = {role: self._columns[role].to_numpy() for role in read}
         # Columns that share a limit are taken to come from one assay, written in one way.
         shared = baseline is not None and baseline.limit == marker.limit
@@ -86,9 +87,11 @@ class Assays:
         if closeout is None:
             return markers
         self.censoring["closeout"] = closeout.count(self.marker)
-        for code, who, rows in (
-            ("closeout_for_vaccinee", "vaccinee", vaccine),
-            ("closeout_for_case", "case", case),
+        swapped = vaccine is not None and (closeout.state[~vaccine] == MISSING).all()
+        hint = " The other arm has none, so check arm.vaccine first." if swapped else ""
+        for code, who, rows, cause in (
+            ("closeout_for_vaccinee", "vaccinee", vaccine, hint),
+            ("closeout_for_case", "case", case, ""),
         ):
             if rows is not None:
                 self._findings.refuse_rows(
@@ -97,7 +100,7 @@ class Assays:
                     rows & (closeout.state != MISSING),
                     f"holds a closeout reading for a {who}",
                     "Only placebo non-cases are vaccinated at closeout: correct or empty those "
-                    "cells." + self._findings.recall("event_coding_suspect"),
+                    f"cells.{cause}" + self._findings.recall("event_coding_suspect"),
                 )
         return markers.otherwise(closeout)
 
@@ -143,6 +146,10 @@ class Assays:
             )
             return absent
         return Baselines(readings, "continuous", [""], filled)
+
+    def in_file_units(self, pointer: str) -> Floats:
+        """Both arms' numbers in one column: NaN for none, minus infinity for a bare 'below'."""
+        return self._numbers.get(pointer, np.full(self._rows, np.nan))
 
     def _of(self, *pointers: str) -> list[Floats]:
         return [self._numbers[pointer] for pointer in pointers if pointer in self._numbers]

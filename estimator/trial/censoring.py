@@ -63,7 +63,8 @@ def censor_readings(
             column,
             numbers <= 0,
             f"is zero or negative, which has no {assay.transform},",
-            f"Set {role}.limit, so that such readings count as below the limit.",
+            f"Set {role}.limit, so that such readings count as below the limit. If the readings "
+            f"are logarithms already, set {role}.transform to none instead.",
         )
     clipped = np.clip(
         numbers, -np.inf if lower is None else lower, np.inf if upper is None else upper

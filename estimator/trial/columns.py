@@ -1,5 +1,7 @@
 """The columns that a request names, each read by the rules of its role."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
@@ -9,7 +11,7 @@ from estimator.trial.cells import Cells
 from estimator.trial.findings import Findings
 from estimator.trial.names import locate
 from estimator.trial.table import Table
-from estimator.trial.two_valued import label_key, spell_number
+from estimator.trial.two_valued import as_number, label_key, spell_number
 
 
 class Columns:
@@ -39,8 +41,20 @@ class Columns:
             self._table, column.labelled() if labelled else column, self._request, self.findings
         )
 
+    def unnamed(self, wanted: Callable[[str], bool]) -> list[Cells]:
+        """The columns that have no role, and whose name is `wanted`."""
+        named = {column.name for column in self._found.values()}
+        return [
+            Cells(self._table, column, self._request, self.findings)
+            for column in self._table.columns
+            if column.name not in named and wanted(column.name)
+        ]
+
     def two_valued(self, pointer: str, marks: Label) -> pd.Series:
-        by_label = label_key(marks) in map(label_key, self._found[pointer].labels.values())
+        labels = self._found[pointer].labels
+        # As a synonym, 0 would pick the label "Placebo" or "No", whichever code that has.
+        by_code = as_number(marks) == 0 and 0 in map(as_number, labels)
+        by_label = not by_code and label_key(marks) in map(label_key, labels.values())
         return _words(self.cells(pointer, labelled=by_label))
 
     def baseline_categories(self, pointer: str) -> pd.Series:

@@ -45,6 +45,10 @@ class Findings:
         """A warning, to end a fault that it may explain: a refusal carries no warnings."""
         return "".join(f" {notice.message}" for notice in self.warnings if notice.code == code)
 
+    def explain_last_fault(self, code: str) -> None:
+        fault = self.faults[-1]
+        self.faults[-1] = fault.model_copy(update={"detail": fault.detail + self.recall(code)})
+
     def warn(self, code: str, message: str) -> None:
         notice = Notice(code=code, message=message)
         if notice not in self.warnings:

@@ -1,6 +1,7 @@
 """Matches the names that people write, overlooking case and typography."""
 
 import difflib
+import re
 import unicodedata
 from collections.abc import Sequence
 
@@ -14,6 +15,11 @@ TYPOGRAPHY = str.maketrans("‘’“”‐–—−", "''\"\"----", "\u00ad\u20
 def fold(text: str) -> str:
     """Text without the differences of case, spacing and typography that people overlook."""
     return " ".join(unicodedata.normalize("NFKC", text).translate(TYPOGRAPHY).casefold().split())
+
+
+def words_of(text: str) -> list[str]:
+    """The runs of letters in a name such as wt.D57 or logTiter, in lower case."""
+    return re.findall(r"[^\W\d_]+", fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)))
 
 
 def matches(wanted: str, names: Sequence[str]) -> list[int]:

@@ -79,6 +79,9 @@ class TrialFlags:
     grouped_stratum: Annotated[
         list[str] | None, typer.Option(metavar=GROUPS, help="A sampling stratum in groups.")
     ] = None
+    whole_cohort: Annotated[
+        bool, typer.Option("--whole-cohort", help="Confirm that the file holds every participant.")
+    ] = False
     id_column: Annotated[str | None, column_option("Checked for repeated participants.")] = None
     drop_incomplete: Annotated[
         bool, typer.Option("--drop-incomplete", help="Leave out rows that lack a needed value.")
@@ -117,6 +120,7 @@ class TrialFlags:
             "early_event.column": self.early_event,
             "covariates": [*(self.covariate or []), *grouped, *continuous] or None,
             "sampling.strata": strata or None,
+            "sampling.whole_cohort": self.whole_cohort or None,
             "id_column": self.id_column,
             "drop_incomplete": self.drop_incomplete or None,
             "inference.replicates": self.replicates,

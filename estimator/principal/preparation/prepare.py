@@ -20,6 +20,7 @@ from estimator.trial.findings import Findings
 from estimator.trial.participants import Participants
 from estimator.trial.reading_pairs import Points
 from estimator.trial.sampling_weights import WeightedSets
+from estimator.trial.slips import warn_of_roles, warn_of_subsample
 from estimator.trial.table import Table
 
 
@@ -43,6 +44,8 @@ def prepare(
     outcome, readings = outcome.settled(cohort.endpoints, findings), baselines.readings
     points = Points(read.level, markers.values, markers.state, readings.values, readings.state)
     participants = Participants(**dict(cohort), points=points)
+    warn_of_subsample(columns, selection, participants, analysis)
+    warn_of_roles(columns, selection, cohort, assays)
     analysis = analysis.model_copy(
         update={
             "model": outcome.model,
@@ -106,6 +109,8 @@ def _checked_trial(
     if measured := len(findings.faults) == before:
         structure, model = widening.widened(structure, analysis, participants, sets, findings)
         analysis = analysis.model_copy(update={"model": model})
+    else:
+        findings.explain_last_fault("roles_suspect")
     resolved = defaults.resolve_terms(analysis, structure, findings)
     resolved["tests"] = defaults.resolve_tests(analysis, findings)
     if not measured:
