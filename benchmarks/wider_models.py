@@ -1,11 +1,25 @@
 """What a replicate costs beyond the paper's model."""
 
+import io
 import sys
 from typing import Any
+from unittest import mock
 
-from benchmarks.measuring import REQUEST, Row, print_table, run_job, simulated_csv, unit_seconds
+import pandas as pd
+
+from benchmarks.measuring import (
+    REQUEST,
+    Row,
+    paper_csv,
+    print_table,
+    run_job,
+    simulated_csv,
+    unit_seconds,
+)
 from benchmarks.speed import interleaved, peak_memory, replicates
 from benchmarks.validation_studies import FOLLOW_UP, LOG_SCALE, TIME_TO_EVENT
+from estimator import analyse
+from estimator.principal.checks import wider_models
 from service.runtime.private import private_service
 from vecurve import Client
 
@@ -33,6 +47,20 @@ def work(covariates: int, *, timed: bool, participants: int = 10_000) -> tuple[b
     return simulated_csv(participants=participants, **design), request
 
 
+def checks_share() -> float:
+    frame, request = (
+        pd.read_csv(io.BytesIO(paper_csv())),
+        REQUEST | {"inference": {"replicates": 0}},
+    )
+
+    def unchecked() -> None:
+        with mock.patch.object(wider_models, "compare", return_value=({}, [])):
+            analyse(frame, request)
+
+    with_checks, without = interleaved([lambda: analyse(frame, request), unchecked], 9)
+    return with_checks / without - 1
+
+
 def main() -> bool:
     unit = unit_seconds()
     print(f"One unit is {unit * 1e9:.1f} ns.\n", flush=True)
@@ -41,6 +69,7 @@ def main() -> bool:
         "One continuous covariate": (work(1, timed=False), 800_000),
         "Both": (work(1, timed=True), 3_000_000),
         "Five continuous covariates": (work(5, timed=False), 10_000_000),
+        "A spline": ((paper_csv(), REQUEST | {"model": {"shape": "spline"}}), 300_000),
     }
     few = {"inference": {"replicates": REPLICATES}}
     actions = [replicates(content, request | few) for (content, request), _ in limits.values()]
@@ -49,6 +78,7 @@ def main() -> bool:
         for (name, (_, must)), taken in zip(limits.items(), interleaved(actions, 3), strict=True)
         for each in [taken / REPLICATES]
     ]
+    rows.append(Row("Comparing a fit with the wider ones (share added)", checks_share(), 0.5))
     for name, covariates, timed in ("Both", 1, True), ("Five continuous covariates", 5, False):
         content, request = work(covariates, timed=timed, participants=100_000)
         with private_service(workers=1) as url, Client(url) as client, peak_memory() as memory:

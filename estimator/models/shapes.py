@@ -58,7 +58,7 @@ SHAPES: dict[ShapeName, Shape] = {
         3,
         _restricted_cubic,
         lambda cases: (
-            [[0.05, 0.35, 0.65, 0.95]] * (cases >= CASES_FOR_FOUR_KNOTS) + [[0.1, 0.5, 0.9]]
+            [[0.1, 0.4, 0.7, 0.95]] * (cases >= CASES_FOR_FOUR_KNOTS) + [[0.15, 0.6, 0.9]]
         ),
     ),
 }

@@ -2,7 +2,7 @@
 
 from estimator.principal.prepared_trial import Trial
 
-VACCINE_CURVE_HOLDS = "The vaccine arm's own curve hardly depends on that slope."
+VACCINE_CURVE_HOLDS = "The vaccine arm's risk curve hardly depends on that slope."
 
 
 def ways_to_identify(trial: Trial) -> str:

@@ -125,8 +125,16 @@ def fit_trial(steps: Steps) -> Fit:
             markers=subsamples.histograms(steps),
             risk_fold_range=folds.max(),
         ),
-        warnings=warnings + misfits,
+        warnings=_one_for_each_code(warnings + misfits),
     )
+
+
+def _one_for_each_code(notices: list[Notice]) -> list[Notice]:
+    codes = dict.fromkeys(notice.code for notice in notices)
+    return [
+        Notice(code=code, message=" Also: ".join(n.message for n in notices if n.code == code))
+        for code in codes
+    ]
 
 
 def _search(steps: Steps) -> _Search:

@@ -11,6 +11,7 @@ from estimator.models.parameter_names import marker_names
 from estimator.models.risk_model import RiskModel
 from estimator.models.specification import Structure
 from estimator.numerics.arrays import Floats
+from estimator.numerics.newton import Evaluation
 from estimator.numerics.rising_orders import ORDERS, REPLICATE, Accuracy
 from estimator.principal.averaging.population import Population
 from estimator.principal.checks.subsamples import effective_size
@@ -21,9 +22,10 @@ from estimator.principal.step3_risk_likelihood import Likelihood
 from estimator.principal.step4_curves import Curves
 from estimator.results import Notice, WiderFit, WiderOption
 from estimator.trial.findings import Findings
+from estimator.trial.reading_pairs import DETECTED
 from estimator.trial.transforms import TRANSFORMS
 
-CHANCE: dict[WiderOption, float] = {"shape": 0.03, "marker_law": 0.01}
+CHANCE: dict[WiderOption, float] = {"shape": 0.04, "marker_law": 0.01}
 """The p-value below which the wider model fits better than chance explains."""
 MATTERS = 0.05
 """A change of the efficacy; of a mean, in units of two SDs of the outcome."""
@@ -94,12 +96,30 @@ class _Comparison:
             return None
         likelihood = step2.likelihood(ORDERS[1], weights, narrow.baseline)
         before, after = (
-            likelihood(step2.spreads.searched(each), np.arange(1))[0][0] for each in (start, marker)
+            likelihood(step2.spreads.searched(each), np.arange(1)) for each in (start, marker)
         )
-        statistic = 2 * (after - before) * effective_size(weights) / weights.sum()
+        gain = (after[0] - before[0])[0] - self._gain_from_rounding(structure, before)
+        statistic = 2 * gain * effective_size(weights) / weights.sum()
         law = replace(narrow, structure=structure, marker=marker)
         _, curves = self._refit(structure, law, self._estimate.coefficients)
         return self._judged("marker_law", model, statistic, added, curves)
+
+    def _gain_from_rounding(self, structure: Structure, at_narrow: Evaluation) -> float:
+        """Titers lie up to a step below the true baselines, which a censored one does not.
+
+        That alone gives the seropositives a jump of up to γ_B · step / 2, and is no misfit.
+        """
+        if "seropositive" not in structure.marker_terms:
+            return 0.0
+        law, pairs = self._steps.nuisance.law, self._steps.sets.both.points
+        step = np.median(np.diff(np.unique(pairs.baseline[pairs.baseline_state == DETECTED])))
+        allowed = abs(law.marker_slopes[0, 0]) * step / 2 / law.marker_sds[0, 0]
+        # The searched parameters end with the jump, the square, 1 / σ and the ratio of the SDs.
+        free = np.delete(np.arange(len(at_narrow[1])), [-3, -1])
+        score = at_narrow[1][-4, 0]
+        variance = np.linalg.pinv(-at_narrow[2][0][np.ix_(free, free)])[-2, -2]
+        jump = np.clip(score * variance, -allowed, allowed)
+        return float(score * jump - jump**2 / variance / 2)
 
     def _wider(self, **options: str) -> tuple[Structure, dict[str, Any]] | None:
         """And the fields of `model` that ask for it. None if the readings cannot support it."""

@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 from scipy import special
 
-from estimator import analyse
+from estimator import Analysis, analyse
+from estimator.jobs import AnalysisWork
+from estimator.numerics.rising_orders import REPLICATE
+from estimator.principal.five_steps import Steps
 from tests.support.outcome_trials import (
     BINARY,
     CONTINUOUS,
@@ -29,6 +32,8 @@ TIERS = {"column": "tier", "kind": "categorical"}
 SURFACE = {"baseline": [1, 2.2]}
 THROUGH_THE_MARKER = {"baseline": 0, "arm:baseline": 0}
 SEX_PREDICTS_THE_MARKER = {"column": "sex", "models": ["marker"]}
+SPLINE = {"shape": "spline", "knots": [1.4, 2.0, 2.9]}
+FLEXIBLE = {"marker_law": "flexible"}
 
 CASES = {
     "piecewise": request(TIME, surface=SURFACE, sensitivity={"values": [-0.6]}),
@@ -111,6 +116,22 @@ CASES = {
         baseline=TIERS,
         model={"link": "cloglog"},
     ),
+    "hinges_with_both_limits": request(
+        BINARY, marker=BOTH_LIMITS, model={"shape": "hinge", "knots": [1.8, 2.4]}, surface=SURFACE
+    ),
+    "spline_of_a_hazard_with_age": request(
+        TIME, covariates=["sex", AGE], model=SPLINE | FLEXIBLE | {"hazard": "weibull"}
+    ),
+    "spline_of_a_rate_by_tier": request(RATE, baseline=TIERS, marker=NO_LIMIT, model=SPLINE),
+    "flexible_mean_with_a_hinge": request(
+        CONTINUOUS,
+        marker=BOTH_LIMITS,
+        model=FLEXIBLE | {"marker_model": "observed", "shape": "hinge", "knots": [2.0]},
+        surface=SURFACE,
+    ),
+    "flexible_without_a_censored_baseline": request(
+        COUNT, baseline={"column": "baseline"}, model=FLEXIBLE, surface=SURFACE
+    ),
 }
 
 
@@ -131,7 +152,13 @@ def test_a_disagreement_is_seen():
 
 
 @pytest.mark.parametrize(
-    "case", ["piecewise_from_each_visit", "weibull_by_tier", "count_by_tier", "mean_by_serostatus"]
+    "case",
+    [
+        "piecewise_from_each_visit",
+        "weibull_by_tier",
+        "count_by_tier",
+        "mean_by_serostatus",
+    ],
 )
 def test_the_replicates_agree(case):
     asked = CASES[case] | {"inference": {"replicates": 20, "seed": 5, "scale": "identity"}}
@@ -154,3 +181,17 @@ def test_the_replicates_agree(case):
         assert_spread(spread_of(curve.pointwise), [contrast(*one[name]) for one in curves])
     observed = [contrast(*one.observed()) for one in replicates]
     assert_spread(spread_of(result.overall.observed), observed)
+
+
+def test_each_replicate_of_the_wider_models_is_as_accurate_as_the_manual_says():
+    asked = CASES["flexible_mean_with_a_hinge"] | {"inference": {"replicates": 20, "seed": 5}}
+    frame = trial(CONTINUOUS, 500, baseline_fraction=0.85)
+    work = AnalysisWork.prepare(frame, Analysis(**asked))
+    fit, terms = work.fit(), work.prepared.structure.risk_terms
+    replicates = work.chunk(fit, 0)
+    start = parameters_of(work.summarise(fit, [replicates]))
+    ruler = Steps(work.prepared).likelihood.ruler
+    for number, found in enumerate(replicates.coefficients.T):
+        expected = Plain(frame, asked, start, number, nodes=24).risk_model.coefficients
+        errors = [value - expected[term] for term, value in zip(terms, found, strict=False)]
+        assert ruler.length(np.append(errors, 0.0)) < REPLICATE.agreement
