@@ -48,6 +48,11 @@ def analyse(
         str | None,
         typer.Option(metavar="90,180", help="Of a piecewise hazard; quartiles by default."),
     ] = None,
+    shape: session.Shape = None,
+    knots: session.Knots = None,
+    marker_law: Annotated[
+        str | None, typer.Option(help="Given the baseline: normal (the default) or flexible.")
+    ] = None,
     contrast: Annotated[
         str | None, typer.Option(help="ve, risk_ratio, log_risk_ratio or risk_difference.")
     ] = None,
@@ -66,6 +71,7 @@ def analyse(
     check: Annotated[
         bool, typer.Option("--check", help="Show what was read, and fit nothing.")
     ] = False,
+    strict: session.Strict = False,
     url: session.Url = None,
     out: session.Out = None,
     as_json: session.AsJson = False,
@@ -81,6 +87,9 @@ def analyse(
         "model.link": link,
         "model.hazard": hazard,
         "model.breaks": None if breaks is None else numbers_in(breaks, "--breaks"),
+        "model.shape": shape,
+        "model.knots": None if knots is None else numbers_in(knots, "--knots"),
+        "model.marker_law": marker_law,
         "contrast": contrast,
         "sensitivity.term": "marker" if sensitivity else None,
     }
@@ -103,14 +112,22 @@ def analyse(
             decimal=decimal,
         )
         if not check:
-            return session.follow(client, client.submit(body, dataset), out, as_json=as_json)
+            return session.follow(
+                client,
+                client.submit(body, dataset),
+                out,
+                as_json=as_json,
+                strict=strict,
+                filled_request=lambda: client.check(body, dataset)["request"],
+            )
         try:
             checked = client.check(body, dataset)
         finally:
             client.delete_dataset(dataset)
     from service.cli import display
 
-    return print(json.dumps(checked, indent=2)) if as_json else display.show_check(checked)
+    print(json.dumps(checked, indent=2)) if as_json else display.show_check(checked)
+    return session.insist_on_trust(checked) if strict else None
 
 
 def _request(

@@ -1,49 +1,24 @@
 """Results and progress on a terminal."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
-from rich.table import Table
 
-from estimator.results import OutcomeCheck, Sample
+from estimator.results import Sample
+from service.cli import analysis_display
+from service.cli.terminal import say, show_table, warn
+from service.problems import Problem
 from vecurve import Job
-from vecurve.documents import AnalysisRequest, SimulationRequest
+from vecurve.documents import AnalysisRequest, AnalysisResult, SimulationRequest
 from vecurve.reporting import caveats
-from vecurve.reporting.printable import printable
 from vecurve.reporting.terms import Terms
-from vecurve.reporting.wording import amount, capital, percent, rounded_p, spread_out
+from vecurve.reporting.wording import amount, capital, percent
 
 Json = dict[str, Any]
-
-SHOWN_POINTS = 7
-
-
-def _console() -> Console:
-    return Console(
-        markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 100
-    )
-
-
-def _table(title: str, headings: list[str], rows: Iterable[list[str]]) -> None:
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-    for position, heading in enumerate(headings):
-        table.add_column(
-            printable(heading), justify="right" if position else "left", overflow="fold"
-        )
-    for row in rows:
-        table.add_row(*map(printable, row))
-    _console().print(f"\n{printable(title)}", style="bold")
-    _console().print(table)
-
-
-def _say(sentences: list[str]) -> None:
-    if sentences:
-        _console().print(printable(" ".join(sentences)))
 
 
 @contextmanager
@@ -91,7 +66,7 @@ def show_check(checked: Json) -> None:
     sample, request = checked["sample"], AnalysisRequest.model_validate(checked["request"])
     terms = Terms.of(request)
     patterns = ["both", "marker_only", "baseline_only", "neither"]
-    _table(
+    show_table(
         f"{sample['analysed']:,} of {sample['rows']:,} rows would be analysed",
         ["group", *(pattern.replace("_", " ") for pattern in patterns)],
         (
@@ -103,13 +78,13 @@ def show_check(checked: Json) -> None:
             if terms.has_cases or not group["event"]
         ),
     )
-    _say(caveats.left_out(Sample.model_validate(sample)))
+    say(caveats.left_out(Sample.model_validate(sample)))
     counted = ["measured", "below", "above"]
     rows = (
         [role, amount(c["limit"]), *(f"{c[n]:,}" for n in counted)]
         for role, c in sample["censoring"].items()
     )
-    _table("Readings", ["role", "limit", *counted], rows)
+    show_table("Readings", ["role", "limit", *counted], rows)
 
 
 def show_result(result: Json) -> None:
@@ -117,61 +92,21 @@ def show_result(result: Json) -> None:
     if "trials" in result:
         _show_simulation(result)
     else:
-        _show_analysis(result)
+        analysis_display.show(AnalysisResult.model_validate(result))
+
+
+def show_failure(problem: Json, request: Json | None) -> None:
+    """`request` is the filled-in one, without which the error's own text must do."""
+    _show_warnings(problem)
+    if request and problem.get("overall"):
+        analysis_display.show_observed(
+            Problem.model_validate(problem), AnalysisRequest.model_validate(request)
+        )
 
 
 def _show_warnings(result: Json) -> None:
-    for notice in result["warnings"]:
-        _console().print(
-            printable(f"warning: {notice['code']}: {notice['message']}"), style="yellow"
-        )
-
-
-def _show_analysis(result: Json) -> None:
-    request = AnalysisRequest.model_validate(result["provenance"]["request"])
-    terms, markers = Terms.of(request), result["grid"]["marker"]
-    level = f"{request.inference.level * 100:g}%"
-
-    def cell(curve: Json, index: int) -> str:
-        estimate, band = terms.effect(curve["estimate"][index]), curve["simultaneous"]
-        if band is None:
-            return estimate
-        return (
-            f"{estimate} ({terms.effect(band['lower'][index])}, "
-            f"{terms.effect(band['upper'][index])})"
-        )
-
-    curves = result["curves"]
-    _table(
-        capital(terms.full_name)
-        + (f" ({level} simultaneous band)" if curves["marginal"]["simultaneous"] else ""),
-        [request.marker.column, *curves],
-        (
-            [amount(markers[i]), *(cell(curve, i) for curve in curves.values())]
-            for i in spread_out(markers, SHOWN_POINTS)
-        ),
-    )
-    overall = result["overall"]["observed"]
-    interval = (
-        ""
-        if overall["lower"] is None
-        else f" ({terms.effect(overall['lower'])}, {terms.effect(overall['upper'])})"
-    )
-    print(
-        f"\nOverall: {terms.effect(overall['estimate'])}{interval} in "
-        f"{result['sample']['analysed']:,} participants."
-    )
-    vaccine, placebo = (terms.in_arm(overall[arm]) for arm in ("risk_vaccine", "risk_placebo"))
-    _say([f"Observed {terms.quantity}: {vaccine} under vaccine, {placebo} under placebo."])
-    for name, question in (
-        ("flat", "the marginal curve is flat"),
-        ("serostatus", "the two subgroups' curves coincide"),
-    ):
-        if test := result["tests"].get(name):
-            print(f"Test that {question}: p = {rounded_p(test['p_value'])}.")
-    _say(caveats.left_out(Sample.model_validate(result["sample"])))
-    _say(caveats.exclusions(request))
-    _say(caveats.spread(OutcomeCheck.model_validate(result["diagnostics"].get("outcome", {}))))
+    for notice in result.get("warnings") or []:
+        warn(notice["code"], notice["message"])
 
 
 def _show_simulation(result: Json) -> None:
@@ -191,7 +126,7 @@ def _show_simulation(result: Json) -> None:
             terms.effect(curve["median_band_width"]),
         ]
 
-    _table(
+    show_table(
         f"{capital(terms.full_name)}: {trials['converged']:,} of {trials['requested']:,} trials "
         "converged",
         ["curve", "simultaneous coverage", "largest median bias", "median band width"],
@@ -208,7 +143,7 @@ def _show_simulation(result: Json) -> None:
         for code, count in trials["failures"].items()
     ]
     if rates:
-        _table(
+        show_table(
             "How often each test rejected, and each warning or failure occurred",
             ["", "of the trials"],
             rates,

@@ -6,13 +6,19 @@ from vecurve import JobError, ServiceError
 from vecurve.refusal import RefusalError
 from vecurve.reporting.printable import printable
 
-JOB_FAILED, BAD_INPUT, UNAVAILABLE = 1, 2, 3
+JOB_FAILED, BAD_INPUT, UNAVAILABLE, DISTRUSTED = 1, 2, 3, 4
+
+
+class DistrustError(Exception):
+    """Under `--strict`, a warning bears on trust."""
 
 
 def explain(error: Exception) -> tuple[list[str], int]:
     """What to print, a line for each fault, and the exit code. A bug is raised again."""
     if isinstance(error, JobError):
         lines, status = [f"{error.code}: {error}"], JOB_FAILED
+    elif isinstance(error, DistrustError):
+        lines, status = [str(error)], DISTRUSTED
     elif isinstance(error, ServiceError):
         faults = error.problem.get("errors") or [error.problem]
         refused = error.code != "unreachable" and error.problem.get("status", 500) < 429

@@ -2,15 +2,17 @@
 
 import json
 import sys
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from vecurve import Client, Job, JobError
+from service.cli.failures import DistrustError
+from vecurve import Client, Job, JobError, ServiceError
 from vecurve.refusal import RefusalError
+from vecurve.reporting.wording import bearing_on_trust
 
 Url = Annotated[
     str | None,
@@ -27,6 +29,14 @@ Out = Annotated[
 ]
 AsJson = Annotated[
     bool, typer.Option("--json", help="Print the result as JSON instead of a table.")
+]
+Strict = Annotated[bool, typer.Option("--strict", help="Exit with 4 if a warning bears on trust.")]
+Shape = Annotated[
+    str | None, typer.Option(help="Along the marker: linear (the default), hinge or spline.")
+]
+Knots = Annotated[
+    str | None,
+    typer.Option(metavar="40,160,640", help="Of a hinge or spline, in the file's units."),
 ]
 Replicates = Annotated[int | None, typer.Option(help="0 for estimates only, or at least 20.")]
 Seed = Annotated[int | None, typer.Option(help="The same seed gives the same numbers.")]
@@ -68,8 +78,19 @@ def connected(url: str | None) -> Iterator[Client]:
         )
 
 
-def follow(client: Client, job: Job, out: Path | None, *, as_json: bool) -> None:
-    """Waits for the job, prints its result, and writes its files."""
+def follow(
+    client: Client,
+    job: Job,
+    out: Path | None,
+    *,
+    as_json: bool,
+    strict: bool = False,
+    filled_request: Callable[[], dict[str, Any]] | None = None,
+) -> None:
+    """Waits for the job, prints its result, and writes its files.
+
+    `filled_request` is called only to tabulate what a failed fit can still report.
+    """
     from service.cli import display
 
     try:
@@ -80,6 +101,14 @@ def follow(client: Client, job: Job, out: Path | None, *, as_json: bool) -> None
             print(json.dumps(error.problem, indent=2))
         if out:
             (out / "error.json").write_text(json.dumps(error.problem, indent=2), encoding="utf-8")
+        if not as_json:
+            request = None
+            # The job's own error matters more than a failure to ask for this.
+            with suppress(ServiceError):
+                request = (
+                    filled_request() if filled_request and "overall" in error.problem else None
+                )
+            display.show_failure(error.problem, request)
         raise
     result = client.result(job)
     if as_json:
@@ -93,6 +122,15 @@ def follow(client: Client, job: Job, out: Path | None, *, as_json: bool) -> None
             (out / name).write_bytes(client.download(job, name))
         where = f"\nFigure: {out.resolve() / 'figure.svg'}\nReport: {out.resolve() / 'report.html'}"
         print(where, file=sys.stderr if as_json else sys.stdout)
+    if strict:
+        insist_on_trust(result)
+
+
+def insist_on_trust(result: dict[str, Any]) -> None:
+    if codes := bearing_on_trust(notice["code"] for notice in result["warnings"]):
+        raise DistrustError(
+            f"--strict: these warnings bear on trust: {', '.join(codes)}. Each says what to change."
+        )
 
 
 def make_folder(out: Path | None) -> None:

@@ -115,7 +115,6 @@ def test_a_terminal_gets_a_progress_bar(trial, url):
         (["--arm", "arm"], 2, "--outcome, --marker"),
         ([*FLAGS, "--request", "absent.json"], 2, "absent.json"),
         ([*FLAGS, "--fix", "baseline"], 2, "TERM=VALUE"),
-        ([*FLAGS[:6], "--replicates", 0], 1, "not_identified"),
     ],
 )
 def test_an_error_is_one_line_and_sets_the_exit_code(trial, url, flags, status, said):

@@ -15,7 +15,15 @@ from vecurve.reporting.tables import to_csv
 
 MARKER = "<script>alert(1)</script> $\\x$ 抗体"
 VALUES = {0: "=cmd|' /C calc'!A0", 1: "--><img src=x onerror=alert(2)>;=1+1"}
-FIGURES = ["curves", "difference", "risks", "surface", "sensitivity", "diagnostics"]
+FIGURES = [
+    "curves",
+    "difference_ratio",
+    "difference",
+    "risks",
+    "surface",
+    "sensitivity",
+    "diagnostics",
+]
 
 
 @pytest.fixture(scope="module")

@@ -1,5 +1,7 @@
 """Who was left out and what was assumed, as the findings, the methods and the terminal say it."""
 
+from collections.abc import Iterable
+
 from estimator.request import Analysis, spelt_out
 from estimator.results import OutcomeCheck, Sample
 from vecurve.reporting.wording import counted
@@ -20,6 +22,15 @@ def left_out(sample: Sample) -> list[str]:
             f"That leaves {counted(sample.readings_unused, 'reading')} of the marker unused."
         )
     return sentences
+
+
+def held_values(request: Analysis, terms: Iterable[str]) -> str:
+    return ", ".join(f"{term} = {request.model.fixed[term]:g}" for term in terms)
+
+
+def held(request: Analysis) -> list[str]:
+    fixed = request.model.fixed
+    return [f"Held by assumption, not estimated: {held_values(request, fixed)}."] if fixed else []
 
 
 def exclusions(request: Analysis) -> list[str]:

@@ -1,12 +1,15 @@
 """A result in plain sentences."""
 
+from itertools import groupby
+from operator import itemgetter
+
 import numpy as np
 
-from estimator.results import Scalar, SubgroupCurves
+from estimator.results import Band, SubgroupCurves
 from vecurve.documents import AnalysisResult, SimulationResult
-from vecurve.reporting import caveats
+from vecurve.reporting import caveats, evidence
 from vecurve.reporting.terms import terms_of
-from vecurve.reporting.wording import HEADLINES, OF_THE_OBSERVED, amount, percent, rounded_p
+from vecurve.reporting.wording import OF_THE_OBSERVED, amount, bearing_on_trust, percent, rounded_p
 
 
 def compared(result: AnalysisResult) -> tuple[str, str]:
@@ -17,29 +20,40 @@ def compared(result: AnalysisResult) -> tuple[str, str]:
 
 def analysis_findings(result: AnalysisResult) -> list[str]:
     request, name = result.provenance.request, terms_of(result).name
-    sentences = [" ".join([*_overall(result), *caveats.left_out(result.sample)])]
-    codes = {notice.code for notice in result.warnings}
+    sentences = evidence.doubts_about_the_file(result)
+    sentences.append(" ".join([*_overall(result), *caveats.left_out(result.sample)]))
+    codes = evidence.codes_of(result)
     if codes & OF_THE_OBSERVED:
         sentences.append("Those figures, and everything below, are subject to the warnings above.")
-    elif codes & HEADLINES.keys():
+    elif bearing_on_trust(codes):
         sentences.append(
             "The overall figures need no model. Everything below does, and is subject to the "
             "warnings above."
         )
-    sentences += caveats.exclusions(request)
+    sentences += [*evidence.misfits(result), *caveats.held(request), *caveats.exclusions(request)]
     sentences += [
         _curve_in_words(result, subgroup, curve) for subgroup, curve in result.curves.items()
     ]
-    if test := result.tests.get("flat"):
-        sentences.append(
-            _verdict(result, test.p_value, f"the {name} varies with {request.marker.column}")
-        )
-    if "difference_assumed" in codes:
-        sentences.append("Whether the subgroups' curves differ was assumed here, not estimated.")
-    elif test := result.tests.get("serostatus"):
-        first, second = compared(result)
-        sentences.append(_verdict(result, test.p_value, f"the {first} and {second} curves differ"))
-    return sentences + caveats.spread(result.diagnostics.outcome)
+    sentences += _verdict(result, "flat", f"the {name} varies with {request.marker.column}")
+    return sentences + _subgroups(result) + caveats.spread(result.diagnostics.outcome)
+
+
+def _subgroups(result: AnalysisResult) -> list[str]:
+    if result.difference is None:
+        return []
+    first, second = compared(result)
+    claim, paper = f"the {first} and {second} curves differ", result.tests.get("serostatus")
+    if sentences := _verdict(result, "serostatus_ratio", claim):
+        sentences.append(f"That test compares their {terms_of(result).noun} ratios.")
+        if paper:
+            sentences.append(
+                f"The paper's test, of their difference, gives p = {rounded_p(paper.p_value)}."
+            )
+    else:
+        sentences = _verdict(result, "serostatus", claim)
+    if "difference_assumed" in evidence.codes_of(result):
+        sentences.insert(0, "Whether the subgroups' curves differ was assumed here, not estimated.")
+    return [" ".join(sentences)] if sentences else []
 
 
 def _overall(result: AnalysisResult) -> list[str]:
@@ -56,25 +70,17 @@ def _overall(result: AnalysisResult) -> list[str]:
             f"Column {terms.outcome.asked.column} was analysed in {sample.analysed:,} "
             "participants. The analysis does not know whether higher or lower values are better."
         )
+    effect = terms.with_interval(observed, result.provenance.request.inference.level)
+    shown = terms.shown_by(observed.lower, observed.upper)
+    if shown and not evidence.codes_of(result) & OF_THE_OBSERVED:
+        effect += f", which shows {shown}"
     return [
         opening,
         f"The observed {terms.quantity} is {terms.in_arm(observed.risk_vaccine)} under vaccine "
         f"and {terms.in_arm(observed.risk_placebo)} under placebo.",
-        f"The overall {terms.full_name} is {_with_interval(result, observed)}.",
+        f"The overall {terms.full_name} is {effect}.",
         *([f"Time is in {terms.time_unit}."] if terms.time_unit else []),
     ]
-
-
-def _with_interval(result: AnalysisResult, value: Scalar) -> str:
-    request = result.provenance.request
-    estimate, lower, upper = map(
-        terms_of(result).effect, (value.estimate, value.lower, value.upper)
-    )
-    return (
-        estimate
-        if value.lower is None
-        else f"{estimate} ({100 * request.inference.level:g}% interval {lower} to {upper})"
-    )
 
 
 def _curve_in_words(result: AnalysisResult, subgroup: str, curve: SubgroupCurves) -> str:
@@ -98,16 +104,11 @@ def _curve_in_words(result: AnalysisResult, subgroup: str, curve: SubgroupCurves
         f"Within that range the estimated {name} is "
         f"{' and '.join(ends)}."
     )
-    if summary.band_excludes_no_effect is not None:
-        runs = [
-            f"from {amount(a)} to {amount(b)}" if a < b else f"at {amount(a)}"
-            for a, b in summary.band_excludes_no_effect
-        ]
-        text += (
-            f" The simultaneous band rules out a lack of effect {' and '.join(runs)}."
-            if runs
-            else " Nowhere does the simultaneous band rule out a lack of effect."
-        )
+    if curve.simultaneous is None:
+        return text
+    text += f" {_band_in_words(result, curve.simultaneous)}"
+    if evidence.objection(result, "flat"):
+        return text
     if assured := [
         threshold for threshold in summary.thresholds if threshold.band_from is not None
     ]:
@@ -118,12 +119,37 @@ def _curve_in_words(result: AnalysisResult, subgroup: str, curve: SubgroupCurves
     return text
 
 
-def _verdict(result: AnalysisResult, p_value: float, claim: str) -> str:
-    if p_value <= 1 - result.provenance.request.inference.level + 1e-12:
-        return f"There is evidence that {claim} (p = {rounded_p(p_value)})."
-    return (
-        f"The data do not show that {claim} (p = {rounded_p(p_value)}). That does not rule it out."
+def _band_in_words(result: AnalysisResult, band: Band) -> str:
+    terms, shown = terms_of(result), dict[str, list[str]]()
+    points = sorted(
+        zip(result.grid.marker, map(terms.shown_by, band.lower, band.upper), strict=True),
+        key=itemgetter(0),
     )
+    for effect, run in groupby(points, key=itemgetter(1)):
+        markers = [marker for marker, _ in run]
+        low, high = markers[0], markers[-1]
+        if effect:
+            where = f"from {amount(low)} to {amount(high)}" if low < high else f"at {amount(low)}"
+            shown.setdefault(effect, []).append(where)
+    if not shown:
+        return "Nowhere does the simultaneous band rule out a lack of effect."
+    listed = ", and ".join(f"{effect} {' and '.join(runs)}" for effect, runs in shown.items())
+    if evidence.rests_on(result, "flat"):
+        return f"Only if what is held is true does the simultaneous band show {listed}."
+    if evidence.objection(result, "flat"):
+        return f"The simultaneous band would show {listed}, but cannot be relied on."
+    return f"The simultaneous band shows {listed}."
+
+
+def _verdict(result: AnalysisResult, name: str, claim: str) -> list[str]:
+    if not (test := result.tests.get(name)):
+        return []
+    p = f"(p = {rounded_p(test.p_value)})"
+    if objection := evidence.objection(result, name):
+        return [f"The test of whether {claim} {p} settles nothing: {objection}."]
+    if test.p_value <= 1 - result.provenance.request.inference.level + 1e-12:
+        return [f"There is evidence that {claim} {p}."]
+    return [f"The data do not show that {claim} {p}. That does not rule it out."]
 
 
 def simulation_findings(result: SimulationResult) -> list[str]:

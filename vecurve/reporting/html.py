@@ -20,6 +20,7 @@ _TEMPLATES = Environment(
 )
 _TEMPLATES.filters.update(
     amount=wording.amount,
+    ratio=wording.ratio,
     percent=wording.percent,
     capital=wording.capital,
     marker_group=wording.marker_group,
@@ -43,7 +44,7 @@ def report(result: Finished) -> bytes:
             request.model_dump(mode="json", exclude={"dataset_id"}), indent=1, ensure_ascii=False
         ),
         "images": images,
-        "serious": wording.HEADLINES,
+        "serious": wording.bearing_on_trust(notice.code for notice in result.warnings),
         "findings": kind.findings(result),
     }
     return _TEMPLATES.get_template(kind.page).render(context | kind.page_values(result)).encode()

@@ -8,11 +8,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from vecurve.documents import AnalysisResult, Finished, SimulationResult
-from vecurve.reporting import caveats, findings
-from vecurve.reporting.drawing import checks, curves, outcomes, studies
+from vecurve.reporting import caveats, evidence, findings, glosses
+from vecurve.reporting.drawing import checks, curves, differences, outcomes, studies
 from vecurve.reporting.methods import methods
 from vecurve.reporting.terms import terms_of
-from vecurve.reporting.wording import spread_out
+from vecurve.reporting.wording import WIDER_MODELS, spread_out
 
 FigureName = Literal[
     "curves",
@@ -24,6 +24,7 @@ FigureName = Literal[
     "coverage",
     "incidence",
     "by_marker",
+    "difference_ratio",
 ]
 Shown = TypeVar("Shown", bound=Finished)
 
@@ -62,6 +63,10 @@ def _analysis_values(result: AnalysisResult) -> dict[str, Any]:
     return _along_the_marker(result) | {
         "terms": terms_of(result),
         "methods": methods(result),
+        "risk_glosses": glosses.of_coefficients(result),
+        "marker_glosses": glosses.of_marker_model(result),
+        "wider_models": WIDER_MODELS,
+        "objection": evidence.objection(result, "flat"),
         "left_out": caveats.left_out(result.sample),
     }
 
@@ -69,21 +74,25 @@ def _analysis_values(result: AnalysisResult) -> dict[str, Any]:
 def _curves_table(result: AnalysisResult) -> pd.DataFrame:
     """`risk_vaccine` may hold a rate or a mean, so each row says what it is."""
     frame, terms = result.to_frame(), terms_of(result)
-    is_contrast = frame["quantity"] == "contrast"
-    return frame.assign(measure=is_contrast.map({True: terms.full_name, False: terms.quantity}))
+    measures = {"contrast": terms.full_name, "ratio": f"ratio of {terms.noun} ratios"}
+    return frame.assign(measure=frame["quantity"].map(measures).fillna(terms.quantity))
 
 
 KINDS: dict[type[Finished], Kind[Any]] = {
     AnalysisResult: Kind[AnalysisResult](
         figures={
-            "curves": Drawing(
-                curves.efficacy,
-                "The contrast of the two arms along the marker. A band that leaves a panel is "
-                "wider than the axis shown.",
+            "curves": Drawing(curves.efficacy, curves.efficacy_caption),
+            "difference_ratio": Drawing(
+                differences.ratio,
+                lambda result: (
+                    f"The one subgroup's {terms_of(result).noun} ratio over the other's, on a log "
+                    "axis. At 1 the vaccine acts alike in both."
+                ),
+                needs="difference_ratio",
             ),
             "difference": Drawing(
-                curves.difference,
-                "The difference between the two subgroups' curves.",
+                differences.difference,
+                "The difference between the two subgroups' curves, with the paper's test.",
                 needs="difference",
             ),
             "risks": Drawing(

@@ -8,7 +8,7 @@ from vecurve.reporting.wording import amount
 
 
 def methods(result: AnalysisResult) -> str:
-    parts = (_data, _reading_models, _outcome_model, _curves, _inference)
+    parts = (_data, _reading_models, _outcome_model, _assumptions, _curves, _inference)
     opening = (
         f"The {terms_of(result).noun} under vaccine and under placebo was estimated as a function "
         "of the marker under vaccine by the estimated-likelihood method of Zhuang, Huang and "
@@ -85,7 +85,35 @@ def _reading_models(result: AnalysisResult) -> list[str]:
         f"The vaccinees' marker was modelled by a censored normal regression on {given}, weighted "
         f"by the inverse sampling fractions within cells of {', '.join(cells)}."
     )
+    if request.model.marker_law == "flexible":
+        sentences.append(f"That law was the flexible one, which added {_flexible_parts(result)}.")
     return sentences
+
+
+def _flexible_parts(result: AnalysisResult) -> str:
+    parts = {
+        "seropositive": "a step where the baseline is detected",
+        "baseline^2": "a square in the baseline",
+        "sd[": "an SD for each baseline subgroup",
+    }
+    return ", ".join(
+        text
+        for start, text in parts.items()
+        if any(name.startswith(start) for name in result.marker_model)
+    )
+
+
+def _shape(request: Analysis) -> str:
+    model = request.model
+    if not model.knots:
+        return "In each arm the predictor was a line in the marker."
+    shape = "a natural cubic spline" if model.shape == "spline" else "a line with hinges"
+    return (
+        f"In the vaccine arm the predictor was {shape} in the marker, with "
+        f"{'knots' if len(model.knots) > 1 else 'a knot'} at "
+        f"{', '.join(amount(knot, 4) for knot in model.knots)} in the file's units, which the "
+        "replicates kept fixed; in the placebo arm it was a line."
+    )
 
 
 def _outcome_model(result: AnalysisResult) -> list[str]:
@@ -100,16 +128,36 @@ def _outcome_model(result: AnalysisResult) -> list[str]:
         f"The outcome ({request.outcome.column}) followed {terms.outcome.words.model}. Its terms "
         f"were {listed} with the arm; its likelihood was averaged over unmeasured readings."
     ]
+    sentences.append(_shape(request))
     if request.outcome.horizon:
         sentences.append("All follow-up was used, past the horizon too.")
     sentences += [
         f"The fitted {terms.parameter(name)} was {amount(value.estimate)}."
         for name, value in result.outcome_model.items()
     ]
-    if request.model.fixed:
-        held = ", ".join(f"{term} = {value:g}" for term, value in request.model.fixed.items())
-        sentences.append(f"These terms were held fixed: {held}.")
-    return sentences + caveats.exclusions(request)
+    return sentences
+
+
+def _assumptions(result: AnalysisResult) -> list[str]:
+    request, terms = result.provenance.request, terms_of(result)
+    sentences = [
+        "The curves are identified by assuming that the arms were randomised, that participants "
+        "do not affect one another, that the vaccine changes no one's outcome before the marker "
+        "visit, that the data hold the whole cohort, assayed at random within the sampling "
+        "cells, and that the models above are right."
+    ]
+    if result.sample.design == "bip_cpv":
+        sentences.append(
+            "A closeout reading is assumed to equal the marker that vaccination at the start "
+            "would have given."
+        )
+    elif "marker" not in request.model.fixed:
+        sentences.append(
+            f"With no closeout readings, how the placebo {terms.noun} depends on the marker is "
+            "learnt only from the form of the models and from what predicts the marker, which "
+            "the data cannot verify."
+        )
+    return sentences + caveats.held(request) + caveats.exclusions(request)
 
 
 def _curves(result: AnalysisResult) -> list[str]:
@@ -151,4 +199,10 @@ def _inference(result: AnalysisResult) -> list[str]:
         f"{request.inference.seed}), each of which repeated every step, on the scale of "
         f"{scale}. Tests used the largest "
         "standardised deviation along the grid."
+        + (
+            f" The subgroups were compared on the log of their {terms.noun} ratios, and, as in "
+            "the paper, on the difference of their curves."
+            if result.difference_ratio
+            else ""
+        )
     ]

@@ -5,9 +5,9 @@ from typing import Self
 
 from estimator.models import CONTRASTS, Outcome, outcome_of
 from estimator.request import Analysis, ContrastName, DateColumns
-from estimator.results import ArmName
+from estimator.results import ArmName, Scalar
 from vecurve.documents import AnalysisResult
-from vecurve.reporting.wording import amount, efficacy, percent
+from vecurve.reporting.wording import amount, efficacy, percent, ratio
 
 
 def terms_of(result: AnalysisResult) -> "Terms":
@@ -81,9 +81,27 @@ class Terms:
         return self.outcome.measure.names.case is not None
 
     def effect(self, value: float | None) -> str:
+        if self.contrast == "risk_ratio" and value is not None and value > 1:
+            return ratio(value)
         if not self.effect_is_percent:
             return amount(value)
         return percent(value, 2) if self.is_difference else efficacy(value)
+
+    def with_interval(self, value: Scalar, level: float) -> str:
+        estimate, lower, upper = map(self.effect, (value.estimate, value.lower, value.upper))
+        if value.lower is None:
+            return estimate
+        return f"{estimate} ({100 * level:g}% interval {lower} to {upper})"
+
+    def shown_by(self, lower: float | None, upper: float | None) -> str | None:
+        """What an interval of the contrast shows, if it leaves out no effect."""
+        no_effect = CONTRASTS[self.contrast].no_effect
+        above = lower is not None and lower > no_effect
+        if not above and not (upper is not None and upper < no_effect):
+            return None
+        lowers = above == (self.contrast == "ve")
+        seen = f"a {'lower' if lowers else 'higher'} {self.noun} under vaccine"
+        return f"{'benefit' if lowers else 'harm'} ({seen})" if self.has_cases else seen
 
     def in_arm(self, value: float | None) -> str:
         """A value of `quantity`."""

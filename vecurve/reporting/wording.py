@@ -1,12 +1,34 @@
 """Numbers and names as the terminal, the figures and the report show them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 ABSENT = "–"
+LARGEST_SHARE, LARGEST_AMOUNT = 10, 1e15
+"""Beyond these a number is a degenerate fit's, and its digits mean nothing."""
+NOTES = {
+    "file_note",
+    "limit_inferred",
+    "values_merged",
+    "rows_dropped",
+    "strata_pooled",
+    "subgroup_not_sampled",
+    "grid_beyond_data",
+}
+"""The warnings that only inform. Any other code bears on trust."""
 HEADLINES = {
     "weak_identification": "the data barely identify these curves",
     "multiple_maxima": "the likelihood has more than one maximum",
     "closeout_mismatch": "the closeout readings disagree with the vaccinees'",
+    "risk_model_misfit": "a line in the marker does not fit the outcomes",
+    "curve_assumed": "the curve's shape rests on a held term",
+    "difference_assumed": "the subgroups' difference rests on a held term",
+    "whole_cohort_assumed": "the file may hold only a subsample of the trial",
+    "roles_suspect": "the arms, the visits or the scale may be mixed up",
+    "coding_unusual": "a column's codes may be the wrong way round",
+    "code_read_as_value": "a code for 'missing' was read as a category",
+    "baseline_above_limit": "baselines above a limit were read as that limit",
+    "baseline_all_censored": "the baseline was left out",
+    "closeout_empty": "there are no closeout readings",
     "marker_model_misfit": "the marker model does not fit",
     "baseline_model_misfit": "the baseline model does not fit",
     "degenerate_fit": "the fitted curves are implausibly steep",
@@ -25,8 +47,28 @@ HEADLINES = {
     "trials_failed": "many trials could not be fitted",
 }
 """The warnings that bear on whether a curve can be trusted, as a figure states them."""
-OF_THE_OBSERVED = {"mostly_cases", "event_coding_suspect", "horizon_beyond_arm"}
+OF_THE_OBSERVED = {
+    "mostly_cases",
+    "event_coding_suspect",
+    "horizon_beyond_arm",
+    "coding_unusual",
+    "whole_cohort_assumed",
+    "roles_suspect",
+}
 """Those that also bear on the observed overall effect."""
+WIDER_MODELS = {"shape": "spline", "marker_law": "flexible marker law"}
+
+
+def bearing_on_trust(codes: Iterable[str]) -> list[str]:
+    return [code for code in dict.fromkeys(codes) if code not in NOTES]
+
+
+def headline(code: str) -> str:
+    return HEADLINES.get(code, code.replace("_", " "))
+
+
+def _beyond(value: float, bound: str) -> str:
+    return f"above {bound}" if value > 0 else f"below -{bound}"
 
 
 def capital(text: str) -> str:
@@ -42,6 +84,8 @@ def amount(value: float | None, digits: int = 3) -> str:
     """12.3 and 1,280: a few digits, but never fewer than the whole part has."""
     if value is None:
         return ABSENT
+    if abs(value) > LARGEST_AMOUNT:
+        return _beyond(value, f"{LARGEST_AMOUNT:g}")
     return (
         f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e9 else f"{value + 0.0:.{digits}g}"
     )
@@ -50,7 +94,15 @@ def amount(value: float | None, digits: int = 3) -> str:
 def percent(value: float | None, decimals: int = 1) -> str:
     if value is None:
         return ABSENT
-    return f"{100 * value:z,.{decimals}f}%" if abs(value) < 1e3 else f"{100 * value:.1e}%"
+    if abs(value) > LARGEST_SHARE:
+        return _beyond(value, f"{LARGEST_SHARE:,.0%}")
+    return f"{100 * value:z,.{decimals}f}%"
+
+
+def ratio(value: float | None) -> str:
+    if value is not None and not 0.001 <= value <= 1000:
+        return "above 1,000" if value > 1 else "below 0.001"
+    return amount(value)
 
 
 def efficacy(value: float | None) -> str:

@@ -15,9 +15,11 @@ from numpy.typing import NDArray
 
 from estimator.request import Assay
 from estimator.results import Notice, Numbers
+from vecurve.documents import AnalysisResult
+from vecurve.reporting import caveats
 from vecurve.reporting.drawing.style import StyledFigure
 from vecurve.reporting.printable import printable
-from vecurve.reporting.wording import HEADLINES, amount, capital
+from vecurve.reporting.wording import amount, bearing_on_trust, capital, headline
 
 Floats = NDArray[np.float64]
 
@@ -56,20 +58,29 @@ def title(subgroup: str) -> str:
     return names.get(subgroup) or label(subgroup, 28)
 
 
+def figure_of(
+    result: AnalysisResult, panels: int, row_height: float, most_columns: int = COLUMNS
+) -> tuple[Figure, int, int]:
+    held = caveats.held(result.provenance.request)
+    return new_figure(panels, row_height, result.warnings, held, most_columns)
+
+
 def new_figure(
-    panels: int, row_height: float, warnings: Sequence[Notice]
+    panels: int,
+    row_height: float,
+    warnings: Sequence[Notice],
+    assumptions: Sequence[str] = (),
+    most_columns: int = COLUMNS,
 ) -> tuple[Figure, int, int]:
     """A figure with room for so many panels, and its rows and columns."""
-    columns = min(panels, COLUMNS)
+    columns = min(panels, most_columns)
     rows, width = math.ceil(panels / columns), FULL_WIDTH if panels > 1 else 4.8
-    reasons = dict.fromkeys(
-        HEADLINES[notice.code] for notice in warnings if notice.code in HEADLINES
-    )
-    lines = (
-        textwrap.wrap(f"Caution: {'; '.join(reasons)}.", int(width * CHARACTERS_PER_INCH))
-        if reasons
-        else []
-    )
+    reasons = "; ".join(map(headline, bearing_on_trust(notice.code for notice in warnings)))
+    lines = [
+        line
+        for text in ([f"Caution: {reasons}."] if reasons else []) + list(assumptions)
+        for line in textwrap.wrap(printable(text), int(width * CHARACTERS_PER_INCH))
+    ]
     figure = StyledFigure(
         figsize=(width, rows * row_height + 0.35 + 0.15 * len(lines)), layout="constrained"
     )

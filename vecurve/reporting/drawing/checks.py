@@ -11,7 +11,7 @@ from scipy import special
 from estimator.request import Assay
 from estimator.results import CaseCount, CloseoutCheck, DistributionCheck, ProfileLikelihood
 from vecurve.documents import AnalysisResult
-from vecurve.reporting.drawing import canvas, outcomes
+from vecurve.reporting.drawing import canvas, outcomes, wider
 from vecurve.reporting.drawing.canvas import BLUE, GREEN, GREY, VERMILION, ReadingAxis, numbers
 from vecurve.reporting.terms import terms_of
 from vecurve.reporting.wording import marker_group
@@ -39,9 +39,11 @@ def diagnostics(result: AnalysisResult) -> Figure:
     ]
     if found.by_marker:
         drawings.append(partial(outcomes.marker_groups, result))
+        drawings.append(partial(wider.vaccinees, result, found.wider))
+    drawings += [partial(wider.contrast, result, option) for option in found.wider]
     if found.outcome.dispersion is not None:
         drawings.append(partial(outcomes.dispersion, found.outcome.dispersion))
-    figure, rows, columns = canvas.new_figure(len(drawings), 2.3, result.warnings)
+    figure, rows, columns = canvas.figure_of(result, len(drawings), 2.3)
     for position, draw in enumerate(drawings, start=1):
         draw(figure.add_subplot(rows, columns, position))
     return figure
@@ -55,8 +57,10 @@ def caption(result: AnalysisResult) -> str:
         shown = "its cases among those" if terms_of(result).has_cases else "the number"
         text += (
             f" Each group of vaccinees is labelled with {shown} assayed; what is observed in it "
-            "is weighted for the sampling."
+            f"is weighted for the sampling. {wider.CAPTION}"
         )
+    if found.wider:
+        text += " Each wider model is shown on the curve that it moves most."
     return text
 
 

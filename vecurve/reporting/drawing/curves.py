@@ -1,110 +1,55 @@
 """The figures that run along the marker."""
 
-from collections.abc import Iterable
-
 import matplotlib as mpl
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from estimator.models import CONTRASTS
-from estimator.results import Curve
 from vecurve.documents import AnalysisResult
-from vecurve.reporting.drawing import canvas
-from vecurve.reporting.drawing.canvas import BLUE, GREY, PALETTE, VERMILION, Floats, numbers
+from vecurve.reporting.drawing import canvas, ranges, wider
+from vecurve.reporting.drawing.canvas import (
+    BLUE,
+    COLUMNS,
+    GREY,
+    PALETTE,
+    VERMILION,
+)
 from vecurve.reporting.drawing.panels import Panels
-from vecurve.reporting.findings import compared
+from vecurve.reporting.evidence import better_fits
 from vecurve.reporting.terms import terms_of
-from vecurve.reporting.wording import amount, rounded_p
-
-WIDEST = {
-    "ve": (-1.0, 1.0),
-    "risk_ratio": (0.0, 2.0),
-    "log_risk_ratio": (-5.0, 2.0),
-    "risk_difference": (-1.0, 1.0),
-}
-FARTHEST_ESTIMATE = 3
-"""The usual range stretches by up to this factor for the estimate itself, but never for a band."""
-
-
-def _extent(
-    curves: Iterable[Curve], reference: float, widest: tuple[float, float]
-) -> tuple[float, float]:
-    shown: list[Floats] = []
-    for curve in curves:
-        shown.append(np.clip(numbers(curve.estimate), *(FARTHEST_ESTIMATE * np.array(widest))))
-        for band in filter(None, (curve.simultaneous, curve.pointwise)):
-            shown += [np.clip(numbers(limit), *widest) for limit in (band.lower, band.upper)]
-    return canvas.sensible_range(shown, reference)
-
-
-def _arms(result: AnalysisResult) -> list[Curve]:
-    return [
-        arm for each in result.curves.values() for arm in (each.risk_placebo, each.risk_vaccine)
-    ]
-
-
-def _widest_arm(result: AnalysisResult) -> tuple[float, float]:
-    if not terms_of(result).has_ratios:
-        return -np.inf, np.inf
-    return 0, 2 * max(float(np.nanmax(numbers(arm.estimate))) for arm in _arms(result))
-
-
-def _widest_contrast(result: AnalysisResult) -> tuple[float, float]:
-    """A difference of rates or means is in the file's units, so it has no usual range."""
-    terms = terms_of(result)
-    if terms.is_difference and not terms.is_probability:
-        _, reach = _widest_arm(result)
-        return -reach, reach
-    return WIDEST[terms.contrast]
-
-
-def _contrast_axis(
-    axes: Axes, result: AnalysisResult, curves: Iterable[Curve], *, named: bool
-) -> None:
-    terms = terms_of(result)
-    no_effect = CONTRASTS[terms.contrast].no_effect
-    axes.axhline(no_effect, color="black", linewidth=0.6)
-    axes.set_ylim(_extent(curves, no_effect, _widest_contrast(result)))
-    canvas.value_axis(axes, terms.full_name if named else None, percent=terms.effect_is_percent)
+from vecurve.reporting.wording import amount
 
 
 def efficacy(result: AnalysisResult) -> Figure:
-    panels = Panels(result, len(result.curves))
-    for position, ((axes, first), (name, curve)) in enumerate(
-        zip(panels.each(list(result.curves)), result.curves.items(), strict=True)
-    ):
+    """With each wider fit that raised a warning, and then the vaccinees' outcomes to judge by."""
+    better = better_fits(result)
+    subgroups = list(result.curves) + ["marginal"] * bool(better)
+    panels = Panels(result, len(subgroups), 2 if better and len(subgroups) == 4 else COLUMNS)
+    places = panels.each(subgroups)
+    shown = [*result.curves.values(), *(c for fit in better.values() for c in fit.curves.values())]
+    for position, (name, curve) in enumerate(result.curves.items()):
+        axes, first = next(places)
         panels.curve(axes, curve, curve.summary.support, PALETTE[position % len(PALETTE)])
+        for option, fit in better.items():
+            support, style = curve.summary.support, wider.style(option)
+            panels.line(axes, fit.curves[name].estimate, support, wider.COLOUR, **style)
         axes.set_title(canvas.title(name))
-        _contrast_axis(axes, result, result.curves.values(), named=first)
-    canvas.add_legend(panels.figure, panels.key(), columns=5)
+        ranges.contrast_axis(axes, result, shown, named=first)
+    for axes, _ in places:
+        wider.vaccinees(result, better, axes)
+        axes.set_xlabel("")
+    canvas.add_legend(panels.figure, [*panels.key(), *wider.key(better)], 4 if better else 5)
     return panels.figure
 
 
-def difference(result: AnalysisResult) -> Figure:
-    assert result.difference
-    panels = Panels(result, 1)
-    terms, names = terms_of(result), compared(result)
-    ((axes, _),) = panels.each(["marginal"])
-    supports = [result.curves[name].summary.support for name in names]
-    shared = [max(s[0] for s in supports), min(s[1] for s in supports)] if all(supports) else []
-    panels.curve(
-        axes, result.difference, shared if shared and shared[0] <= shared[1] else [], canvas.PURPLE
+def efficacy_caption(result: AnalysisResult) -> str:
+    text = (
+        "The contrast of the two arms along the marker. A band that leaves a panel is wider than "
+        "the axis shown."
     )
-    assumed = any(notice.code == "difference_assumed" for notice in result.warnings)
-    test = None if assumed else result.tests.get("serostatus")
-    axes.set_title(
-        " minus ".join(canvas.label(name, 24) for name in names)
-        + (f" (p = {rounded_p(test.p_value)})" if test else " (assumed)" if assumed else "")
-    )
-    axes.axhline(0, color="black", linewidth=0.6)
-    reach = max(map(abs, _widest_contrast(result)))
-    axes.set_ylim(_extent([result.difference], 0, (-reach, reach)))
-    name = f"{'gap in the' if terms.is_difference else 'difference in'} {terms.full_name}"
-    canvas.value_axis(axes, name, percent=terms.effect_is_percent)
-    canvas.add_legend(panels.figure, panels.key())
-    return panels.figure
+    if better_fits(result):
+        text += f" A black line is a wider model that fits better. {wider.CAPTION}"
+    return text
 
 
 def risks(result: AnalysisResult) -> Figure:
@@ -112,7 +57,7 @@ def risks(result: AnalysisResult) -> Figure:
     terms = terms_of(result)
     from_zero = terms.has_ratios
     reference = 0 if from_zero else result.overall.model.risk_vaccine or 0
-    low, high = _extent(_arms(result), reference, _widest_arm(result))
+    low, high = ranges.extent(ranges.arm_curves(result), reference, ranges.widest_arm(result))
     for (axes, first), (name, curve) in zip(
         panels.each(list(result.curves)), result.curves.items(), strict=True
     ):
@@ -141,7 +86,7 @@ def surface(result: AnalysisResult) -> Figure:
         axes.set_title(
             "Baseline below the limit" if censored else f"Baseline = {amount(part.baseline, 4)}"
         )
-        _contrast_axis(axes, result, result.surface, named=first)
+        ranges.contrast_axis(axes, result, result.surface, named=first)
     canvas.add_legend(panels.figure, panels.key(), columns=5)
     return panels.figure
 
@@ -159,7 +104,7 @@ def sensitivity(result: AnalysisResult) -> Figure:
             if fit.curves:
                 panels.line(axes, fit.curves[name].estimate, curve.summary.support, colour)
         axes.set_title(canvas.title(name))
-        _contrast_axis(axes, result, every, named=first)
+        ranges.contrast_axis(axes, result, every, named=first)
     best = max(
         [fit.log_likelihood for fit in fits if fit.log_likelihood is not None]
         + [result.log_likelihood or -np.inf]

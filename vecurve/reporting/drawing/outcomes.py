@@ -19,7 +19,7 @@ INTERVAL_ALPHA = 0.18
 def incidence(result: AnalysisResult) -> Figure:
     arms, request = result.diagnostics.outcome.incidence, result.provenance.request
     assert arms
-    figure, _, _ = canvas.new_figure(len(arms), 2.8, result.warnings)
+    figure, _, _ = canvas.figure_of(result, len(arms), 2.8)
     panels = figure.subplots(1, len(arms), sharey=True)
     level, origin = request.inference.level, terms_of(result).after_visit
     for axes, (name, arm) in zip(panels, arms.items(), strict=True):
@@ -47,7 +47,7 @@ def incidence(result: AnalysisResult) -> Figure:
 
 
 def by_marker(result: AnalysisResult) -> Figure:
-    figure, _, _ = canvas.new_figure(1, 2.6, result.warnings)
+    figure, _, _ = canvas.figure_of(result, 1, 2.6)
     axes = figure.add_subplot()
     marker_groups(result, axes)
     axes.locator_params("x", nbins=6)

@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 
 from estimator.results import Curve, Numbers
 from vecurve.documents import AnalysisResult
-from vecurve.reporting.drawing.canvas import GREY, Floats, ReadingAxis, new_figure, numbers
+from vecurve.reporting.drawing.canvas import COLUMNS, GREY, Floats, ReadingAxis, figure_of, numbers
 
 BAND_ALPHA, INTERVAL_ALPHA, FAINT_ALPHA = 0.14, 0.24, 0.3
 FAR = 1e4
@@ -19,14 +19,14 @@ FAR = 1e4
 
 
 class Panels:
-    def __init__(self, result: AnalysisResult, count: int) -> None:
+    def __init__(self, result: AnalysisResult, count: int, most_columns: int = COLUMNS) -> None:
         self._result, self._axis = result, ReadingAxis(result.provenance.request.marker)
         self._order = np.argsort(result.grid.marker, kind="stable")
         self._markers = self._axis.place(result.grid.marker)[self._order]
         overall, sd = result.overall.observed, result.outcome_model.get("sd")
         sizes = (1, overall.risk_placebo, overall.risk_vaccine, sd and sd.estimate)
         self._far = FAR * max(abs(size) for size in sizes if size)
-        self.figure, rows, self._columns = new_figure(count, 2.9, result.warnings)
+        self.figure, rows, self._columns = figure_of(result, count, 2.9, most_columns)
         self._grid = self.figure.add_gridspec(2 * rows, self._columns, height_ratios=[6, 1] * rows)
 
     def each(self, subgroups: Sequence[str]) -> Iterator[tuple[Axes, bool]]:
