@@ -107,7 +107,7 @@ def _shape(request: Analysis) -> str:
     model = request.model
     if not model.knots:
         return "In each arm the predictor was a line in the marker."
-    shape = "a natural cubic spline" if model.shape == "spline" else "a line with hinges"
+    shape = "a restricted cubic spline" if model.shape == "spline" else "a line with hinges"
     return (
         f"In the vaccine arm the predictor was {shape} in the marker, with "
         f"{'knots' if len(model.knots) > 1 else 'a knot'} at "
