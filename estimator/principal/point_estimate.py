@@ -24,6 +24,9 @@ from estimator.principal.five_steps import Estimates, Steps
 from estimator.principal.sensitivity import sensitivity_fits
 from estimator.results import Diagnostics, Level, Notice, Number, Numbers, SensitivityFit
 
+FLAT_RIDGE = 0.01
+"""Maxima whose log-likelihoods differ by less are one ridge, if the fit fails."""
+
 
 class Fit(Record):
     estimates: Estimates
@@ -67,7 +70,8 @@ def fit_trial(steps: Steps) -> Fit:
         error.warnings, error.sensitivity = warnings, sensitivity
         return error
 
-    if described and search.maxima.finite.any():
+    flat = search.covariance is None and np.ptp(search.maxima.log_likelihood) < FLAT_RIDGE
+    if described and search.maxima.finite.any() and not flat:
         warnings += risks.multiple_maxima(described)
     if search.covariance is None:
         raise failure(identification.risk_not_identified(trial))

@@ -122,6 +122,7 @@ def _show_simulation(result: Json) -> None:
         return [
             name,
             coverage,
+            percent((curve.get("silent_misses") or {}).get("rate")),
             terms.effect(max(biases, key=abs, default=None)),
             terms.effect(curve["median_band_width"]),
         ]
@@ -129,7 +130,13 @@ def _show_simulation(result: Json) -> None:
     show_table(
         f"{capital(terms.full_name)}: {trials['converged']:,} of {trials['requested']:,} trials "
         "converged",
-        ["curve", "simultaneous coverage", "largest median bias", "median band width"],
+        [
+            "curve",
+            "simultaneous coverage",
+            "silent misses",
+            "largest median bias",
+            "median band width",
+        ],
         (row(name, curve) for name, curve in result["curves"].items()),
     )
     rates = [

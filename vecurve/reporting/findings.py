@@ -167,4 +167,10 @@ def simulation_findings(result: SimulationResult) -> list[str]:
         for name, curve in result.curves.items()
         if curve.simultaneous_coverage is not None
     ]
+    marginal = result.curves.get(MARGINAL)
+    if marginal and marginal.silent_misses and result.any_warning:
+        sentences.append(
+            f"In {percent(marginal.silent_misses.rate)} of the trials, the band left out the true "
+            f"marginal curve and no check warned. {percent(result.any_warning.rate)} had a warning."
+        )
     return sentences

@@ -25,10 +25,15 @@ from estimator.trial.findings import Findings
 from estimator.trial.reading_pairs import DETECTED
 from estimator.trial.transforms import TRANSFORMS
 
-CHANCE: dict[WiderOption, float] = {"shape": 0.04, "marker_law": 0.01}
+CHANCE: dict[WiderOption, float] = {"shape": 0.05, "marker_law": 0.01}
 """The p-value below which the wider model fits better than chance explains."""
+ONE_BEND_SHARE = 0.75
+"""Of that chance, spent on the first bend alone. A threshold or a plateau needs no more."""
 MATTERS = 0.05
 """A change of the efficacy; of a mean, in units of two SDs of the outcome."""
+
+ChiSquare = tuple[float, int, float]
+"""The statistic, its degrees of freedom, and the p-value."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +55,7 @@ def compare(steps: Steps, estimate: Estimate) -> tuple[dict[WiderOption, WiderFi
         fits["shape"] = spline
     if flexible := comparison.flexible():
         fits["marker_law"] = flexible
-    return fits, [_notice(steps, option, fit) for option, fit in fits.items() if fit.matters]
+    return fits, [_notice(option, fit) for option, fit in fits.items() if fit.matters]
 
 
 class _Comparison:
@@ -62,21 +67,31 @@ class _Comparison:
         self._accuracy = Accuracy(1.0, newton=1e-2, first_order=order, last_order=order)
 
     def spline(self) -> WiderFit | None:
-        """A likelihood ratio of step 3."""
+        """Likelihood ratios of step 3, for the first bend and for all, joined as Bonferroni did."""
         steps, law = self._steps, self._steps.nuisance.law
         if self._trial.structure.shape != "linear" or not (wider := self._wider(shape="spline")):
             return None
         structure, model = wider
         first = structure.risk_terms.index(structure.bend_terms[0])
         start = np.insert(self._estimate.coefficients, [first] * len(structure.bend_terms), 0, 0)
-        gain, curves = self._refit(structure, law, start)
+        likelihood, bends = self._step3(structure, law), len(structure.bend_terms)
+        line = likelihood.evaluate(self._order, start)[0][0]
+        rulers = [likelihood.ruler.holding(first + 1)] * (bends - 1) + [likelihood.ruler]
+        gains = []
+        for ruler in rulers:
+            found, height = likelihood.maximise(start, ruler, self._accuracy)
+            start = found.solution
+            gains.append(max(height[0] - line, 0))
         # Step 3 takes the unmeasured markers' law as known, though a subsample estimated it.
         members = steps.sets.marker
         case, weights = self._trial.participants.case[members.rows], members.unperturbed()
         others = weights[~case] if (~case).any() else weights
         inflation = 1 + case.sum() * (1 / effective_size(others) - 1 / others.sum())
-        statistic = 2 * gain / inflation / max(self._estimate.dispersion, 1)
-        return self._judged("shape", model, statistic, len(structure.bend_terms), curves)
+        statistics = 2 * np.array(gains) / inflation / max(self._estimate.dispersion, 1)
+        shares = [ONE_BEND_SHARE, 1 - ONE_BEND_SHARE] if bends > 1 else [1.0]
+        p_value = min(1, *special.chdtrc(np.arange(1, bends + 1), statistics) / shares)
+        curves = self._curves(structure, law, start)
+        return self._judged("shape", model, (statistics[-1], bends, p_value), curves)
 
     def flexible(self) -> WiderFit | None:
         """A likelihood ratio of step 2, scaled to the weights' effective size."""
@@ -101,8 +116,10 @@ class _Comparison:
         gain = (after[0] - before[0])[0] - self._gain_from_rounding(structure, before)
         statistic = 2 * gain * effective_size(weights) / weights.sum()
         law = replace(narrow, structure=structure, marker=marker)
-        _, curves = self._refit(structure, law, self._estimate.coefficients)
-        return self._judged("marker_law", model, statistic, added, curves)
+        step3 = self._step3(structure, law)
+        found, _ = step3.maximise(self._estimate.coefficients, step3.ruler, self._accuracy)
+        test = statistic, added, float(special.chdtrc(added, max(statistic, 0)))
+        return self._judged("marker_law", model, test, self._curves(structure, law, found.solution))
 
     def _gain_from_rounding(self, structure: Structure, at_narrow: Evaluation) -> float:
         """Titers lie up to a step below the true baselines, which a censored one does not.
@@ -132,26 +149,22 @@ class _Comparison:
         knots = {"knots": model.knots} if "shape" in options else {}
         return None if findings.faults else (structure, {**options, **knots})
 
-    def _refit(self, structure: Structure, law: JointLaw, start: Floats) -> tuple[float, Floats]:
-        """Steps 3 and 4: the gain in log-likelihood, and the curves where the climb ended."""
+    def _step3(self, structure: Structure, law: JointLaw) -> Likelihood:
+        model, trial = RiskModel(structure, self._steps.outcome), self._trial
+        return Likelihood(model, trial.participants, law, list(trial.analysis.model.fixed))
+
+    def _curves(self, structure: Structure, law: JointLaw, coefficients: Floats) -> Floats:
         steps, trial, people = self._steps, self._trial, self._trial.participants
         model = RiskModel(structure, steps.outcome)
-        likelihood = Likelihood(model, people, law, list(trial.analysis.model.fixed))
-        before = likelihood.evaluate(self._order, start)[0]
-        found, after = likelihood.maximise(start, likelihood.ruler, self._accuracy)
-        fitted = steps.fitted(replace(steps.nuisance, law=law), found.solution)
+        fitted = steps.fitted(replace(steps.nuisance, law=law), coefficients)
         population = Population(model, law, people.points.level, people.continuous)
         curves = Curves(model, population, trial.grid, trial.curves)
-        return (after - before)[0], curves.by_subgroup(fitted, self._accuracy).solution[..., 0]
+        return curves.by_subgroup(fitted, self._accuracy).solution[..., 0]
 
     def _judged(
-        self,
-        option: WiderOption,
-        model: dict[str, Any],
-        statistic: float,
-        terms: int,
-        curves: Floats,
+        self, option: WiderOption, model: dict[str, Any], test: ChiSquare, curves: Floats
     ) -> WiderFit:
+        statistic, terms, p_value = test
         trial, estimate = self._trial, self._estimate
         wider, narrow = (each[:, 1] - each[:, 0] for each in (curves, estimate.curves))
         change = np.abs(wider - narrow) / 2
@@ -164,7 +177,6 @@ class _Comparison:
         central = (markers >= ranges[:, :1]) & (markers <= ranges[:, 1:])
         change = np.where(central | ~central.any(), np.nan_to_num(change, nan=np.inf), -1)
         curve, point = np.unravel_index(change.argmax(), change.shape)
-        p_value = special.chdtrc(terms, max(statistic, 0))
         return WiderFit(
             model=model,
             statistic=statistic,
@@ -178,11 +190,9 @@ class _Comparison:
         )
 
 
-def _notice(steps: Steps, option: WiderOption, fit: WiderFit) -> Notice:
+def _notice(option: WiderOption, fit: WiderFit) -> Notice:
     chance = f"p = {fit.p_value:.2g}" if (fit.p_value or 0) >= 1e-4 else "p < 0.0001"
     moved = f"moves the {fit.changed_curve} curve most at a marker of {fit.changed_at:.3g}"
-    if steps.outcome.measure.has_ratios and fit.largest_change:
-        moved += f", by {100 * fit.largest_change:.0f} points of efficacy"
     if option == "shape":
         message = (
             f"The vaccinees' outcomes do not follow a line in the marker: a spline fits better "
