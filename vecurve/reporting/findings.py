@@ -5,7 +5,7 @@ from operator import itemgetter
 
 import numpy as np
 
-from estimator.results import Band, SubgroupCurves
+from estimator.results import MARGINAL, Band, SubgroupCurves
 from vecurve.documents import AnalysisResult, SimulationResult
 from vecurve.reporting import caveats, evidence
 from vecurve.reporting.terms import terms_of
