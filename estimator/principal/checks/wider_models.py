@@ -76,9 +76,9 @@ class _Comparison:
         start = np.insert(self._estimate.coefficients, [first] * len(structure.bend_terms), 0, 0)
         likelihood, bends = self._step3(structure, law), len(structure.bend_terms)
         line = likelihood.evaluate(self._order, start)[0][0]
-        rulers = [likelihood.ruler.holding(first + 1)] * (bends - 1) + [likelihood.ruler]
+        one_bend = [likelihood.ruler.holding(first + 1)] if bends > 1 else []
         gains = []
-        for ruler in rulers:
+        for ruler in (*one_bend, likelihood.ruler):
             found, height = likelihood.maximise(start, ruler, self._accuracy)
             start = found.solution
             gains.append(max(height[0] - line, 0))

@@ -74,11 +74,12 @@ def test_failed_replicates_are_counted_then_warned_of_then_withhold_the_bands(
         result.coefficients["arm"].std_error,
     ]
     intervals += [
-        result.overall.observed.lower,
+        result.overall.model.lower,
         result.surface[0].pointwise,
         *result.tests.values(),
     ]
     assert {each is None for each in intervals} == {failed > 20}
+    assert result.overall.observed.lower < result.overall.observed.estimate
 
 
 @pytest.mark.parametrize(
