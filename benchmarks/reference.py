@@ -13,7 +13,15 @@ if __name__ == "__main__":
         sys.exit()
     cases = [
         case
-        for kind in ("reference", "diagnostics", "inputs", "outcomes", "shapes", "slips")
+        for kind in (
+            "reference",
+            "diagnostics",
+            "inputs",
+            "outcomes",
+            "shapes",
+            "slips",
+            "correlates",
+        )
         for case in sorted(SHARED.glob(f"{kind}/*.json"))
     ]
     with private_service() as url:

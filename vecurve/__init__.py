@@ -10,6 +10,8 @@ __all__ = [
     "Analysis",
     "AnalysisResult",
     "Client",
+    "Correlates",
+    "CorrelatesResult",
     "Dataset",
     "FitError",
     "InvalidInputError",
@@ -18,6 +20,7 @@ __all__ = [
     "ServiceError",
     "VecurveError",
     "analyse",
+    "correlate",
     "plot",
     "read_table",
     "report",
@@ -28,9 +31,12 @@ __all__ = [
 _LAZY = {
     "Analysis": "estimator",
     "AnalysisResult": "vecurve.documents",
+    "Correlates": "estimator.request",
+    "CorrelatesResult": "vecurve.documents",
     "FitError": "estimator",
     "InvalidInputError": "estimator",
     "analyse": "vecurve.library.analysis",
+    "correlate": "vecurve.library.analysis",
     "plot": "vecurve.library.showing",
     "read_table": "vecurve.library.sources",
     "report": "vecurve.library.showing",
@@ -39,8 +45,9 @@ _LAZY = {
 
 if TYPE_CHECKING:
     from estimator import Analysis, FitError, InvalidInputError
-    from vecurve.documents import AnalysisResult
-    from vecurve.library.analysis import analyse
+    from estimator.request import Correlates
+    from vecurve.documents import AnalysisResult, CorrelatesResult
+    from vecurve.library.analysis import analyse, correlate
     from vecurve.library.showing import plot, report
     from vecurve.library.simulation import simulate_trial
     from vecurve.library.sources import read_table

@@ -2,18 +2,22 @@
 
 import html
 from importlib.metadata import version
-from typing import Any, TypeVar, cast
+from typing import Annotated, Any, TypeVar, cast
 
 import pandas as pd
 from pydantic import ConfigDict, Field
 
 from estimator.frozen import Options, Record
-from estimator.request import Analysis
-from estimator.results import Result
+from estimator.request import Analysis, Correlates
+from estimator.results import PanelResult, Result
 from estimator.simulation import Study, StudyResult
 
 VERSION = version("vecurve")
 Provenance = TypeVar("Provenance", bound=Record)
+DatasetId = Annotated[str | None, Field(max_length=100)]
+Records = Annotated[
+    list[dict[str, Any]] | None, Field(exclude=True, description="One record for each participant.")
+]
 
 ANALYSIS_EXAMPLE: dict[str, Any] = {
     "dataset_id": "5f0c1d4e8a9b4c7d9e2f3a4b5c6d7e8f",
@@ -24,6 +28,9 @@ ANALYSIS_EXAMPLE: dict[str, Any] = {
     "covariates": ["stratum"],
     "inference": {"replicates": 500, "seed": 0},
 }
+CORRELATES_EXAMPLE: dict[str, Any] = {
+    name: value for name, value in ANALYSIS_EXAMPLE.items() if name not in ("marker", "baseline")
+} | {"markers": [ANALYSIS_EXAMPLE["marker"] | {"baseline": ANALYSIS_EXAMPLE["baseline"]}]}
 SIMULATION_EXAMPLE: dict[str, Any] = {
     "design": {"participants": 5000, "closeout_fraction": 0.7},
     "trials": 4,
@@ -47,13 +54,23 @@ class AnalysisRequest(Analysis):
 
     model_config = ConfigDict(json_schema_extra={"examples": [ANALYSIS_EXAMPLE]})
 
-    dataset_id: str | None = Field(None, max_length=100)
-    data: list[dict[str, Any]] | None = Field(
-        None, exclude=True, description="One record for each participant."
-    )
+    dataset_id: DatasetId = None
+    data: Records = None
 
     def analysis(self) -> Analysis:
         return Analysis(**{field: getattr(self, field) for field in Analysis.model_fields})
+
+
+class CorrelatesRequest(Correlates):
+    """Give either `dataset_id` or `data`. Limits, grids and knots are in the file's units."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [CORRELATES_EXAMPLE]})
+
+    dataset_id: DatasetId = None
+    data: Records = None
+
+    def correlates(self) -> Correlates:
+        return Correlates(**{field: getattr(self, field) for field in Correlates.model_fields})
 
 
 class SimulationRequest(Study):
@@ -66,12 +83,19 @@ class SimulationRequest(Study):
     )
 
 
-class AnalysisProvenance(Record):
+class _DatasetProvenance(Record):
     version: str
     dataset_sha256: str
     dataset_name: str | None
     read_options: dict[str, str | int] = Field(description="Those that the file was uploaded with.")
+
+
+class AnalysisProvenance(_DatasetProvenance):
     request: AnalysisRequest = Field(description="With every default filled in.")
+
+
+class CorrelatesProvenance(_DatasetProvenance):
+    request: CorrelatesRequest = Field(description="With every default filled in.")
 
 
 class SimulationProvenance(Record):
@@ -118,6 +142,10 @@ class _Summarised:
 
 class AnalysisResult(_Summarised, Result):
     provenance: AnalysisProvenance
+
+
+class CorrelatesResult(_Summarised, PanelResult):
+    provenance: CorrelatesProvenance
 
 
 class SimulationResult(_Summarised, StudyResult):

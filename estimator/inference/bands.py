@@ -1,5 +1,6 @@
 """Pointwise intervals, simultaneous bands and supremum tests, from replicates of a curve."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,7 +9,7 @@ from scipy import special
 
 from estimator.models.measures import IDENTITY, Scale
 from estimator.numerics.arrays import Floats
-from estimator.results import Band, Curve, Interval, TestOutcome
+from estimator.results import Band, Coefficient, Curve, Interval, Scalar, TestOutcome
 
 CONSTANT_SD = 1e-12
 
@@ -27,6 +28,16 @@ class Perturbed:
             return np.full_like(self.estimate, np.nan)
         return np.asarray(self.replicates.std(axis=1, ddof=1))
 
+    def mapped(self, function: Callable[[Floats], Floats], scale: Scale = IDENTITY) -> "Perturbed":
+        replicates = None if self.replicates is None else function(self.replicates)
+        return Perturbed(function(self.estimate), replicates, scale)
+
+    def widened(self, factor: float) -> "Perturbed":
+        if self.replicates is None or factor == 1:
+            return self
+        centre = self.estimate[:, None]
+        return Perturbed(self.estimate, centre + factor * (self.replicates - centre), self.scale)
+
     def curve(self, level: float) -> Curve:
         """θ ± z·sd, and θ ± Q·sd with Q the quantile of max |θ_r - θ| / sd."""
         estimate = self.scale.report(self.estimate).tolist()
@@ -40,6 +51,25 @@ class Perturbed:
             pointwise=Interval(**self._limits(float(special.ndtri(0.5 + level / 2)))),
             simultaneous=Band(**self._limits(critical), critical_value=critical),
         )
+
+    def coefficient(self, index: int, level: float) -> Coefficient:
+        """One point on the working scale, with a normal test that it is 0."""
+        estimate, error, z = self.estimate[index], self.sd[index], special.ndtri(0.5 + level / 2)
+        return Coefficient(
+            estimate=estimate,
+            std_error=error,
+            lower=estimate - z * error,
+            upper=estimate + z * error,
+            p_value=2 * special.ndtr(-abs(estimate / error)),
+        )
+
+    def percentiles(self, level: float) -> Scalar:
+        """Of the one point of a quantity that is too skewed for θ ± z·sd."""
+        if self.replicates is None or not np.isfinite(self.estimate[0]):
+            return Scalar(estimate=self.estimate[0])
+        tail = (1 - level) / 2
+        lower, upper = np.quantile(self.replicates, [tail, 1 - tail], method="inverted_cdf")
+        return Scalar(estimate=self.estimate[0], lower=lower, upper=upper)
 
     def test(self, null: float) -> TestOutcome | None:
         """That the reported curve equals `null` all along the grid."""

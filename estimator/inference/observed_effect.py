@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from estimator.inference.bands import Perturbed
 from estimator.inference.perturbation import divide, draw_weights
-from estimator.models.contrasts import CONTRASTS
+from estimator.inference.risk_curves import ArmRisks
 from estimator.models.measures import Measure
 from estimator.models.outcomes.outcome import Outcome
 from estimator.numerics.arrays import Floats
@@ -19,12 +18,9 @@ def overall_contrast(
     risks: Floats, replicates: Floats | None, request: TrialRequest, measure: Measure
 ) -> OverallContrast:
     """From each arm's risk (arm, 1) and its replicates (arm, replicate), as they are carried."""
-    contrast, inference = CONTRASTS[request.contrast], request.inference
-    estimate, scale = contrast.working(risks, measure, inference.scale)
-    if replicates is not None:
-        replicates = contrast.working(replicates, measure, inference.scale)[0][None]
+    arms = ArmRisks(risks, None if replicates is None else replicates[:, None], request, measure)
     placebo, vaccine = measure.carried.report(risks[:, 0])
-    point = Perturbed(estimate, replicates, scale).curve(inference.level).at(0)
+    point = arms.contrast().curve(request.inference.level).at(0)
     return OverallContrast(**dict(point), risk_placebo=placebo, risk_vaccine=vaccine)
 
 

@@ -86,6 +86,13 @@ class Structure(Covariates):
             return [f"baseline[{value}]" for value in self.baseline_values]
         return ["seropositive"] if self.baseline_limit is None else ["seronegative", "seropositive"]
 
+    def subgroups_among(self, points: Points) -> list[str]:
+        """Those that have a curve of their own, if the baseline divides these people at all."""
+        if not self.continuous_baseline:
+            return self.subgroups if len(self.subgroups) > 1 else []
+        divided = all((points.baseline_state == state).any() for state in (BELOW, DETECTED))
+        return ["seropositive", "seronegative"] if divided else []
+
     def subgroup_of(self, points: Points) -> Integers:
         if not self.continuous_baseline:
             return points.baseline.astype(int)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from estimator.inference.risk_curves import plain_curves
 from estimator.numerics.arrays import Floats
 from estimator.numerics.rising_orders import ESTIMATE
 from estimator.principal import profile_likelihood as profile
@@ -64,4 +65,9 @@ def _believable_range(steps: Steps, scanned: profile.Profile) -> tuple[float, fl
 
 def _curves(steps: Steps, coefficients: Floats) -> dict[str, RiskCurves] | None:
     refined = steps.curves.by_subgroup(steps.fitted(steps.nuisance, coefficients), ESTIMATE)
-    return steps.trial.plain_curves(refined.solution[..., 0]) if refined.converged.all() else None
+    if not refined.converged.all():
+        return None
+    trial = steps.trial
+    return plain_curves(
+        trial.curves, refined.solution[..., 0], trial.analysis, trial.outcome.measure
+    )

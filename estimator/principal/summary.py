@@ -4,12 +4,12 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from scipy import special
 
 from estimator import results
-from estimator.inference.band_summary import summarise_band
 from estimator.inference.bands import Perturbed
+from estimator.inference.failed_replicates import failure_warnings, too_many_failed
 from estimator.inference.observed_effect import observed_effect, overall_contrast
+from estimator.inference.risk_curves import ArmRisks
 from estimator.models.contrasts import CONTRASTS, Contrast
 from estimator.models.measures import IDENTITY, LOGARITHM, Scale
 from estimator.numerics.arrays import Floats
@@ -17,11 +17,8 @@ from estimator.principal import advice, held_terms
 from estimator.principal.five_steps import Estimates
 from estimator.principal.point_estimate import Fit
 from estimator.principal.prepared_trial import Trial, compared_subgroups
-from estimator.results import MARGINAL, Notice
+from estimator.results import MARGINAL
 from estimator.trial.transforms import TRANSFORMS
-
-WARNED_FAILURES = 0.02
-WITHHELD_FAILURES = 0.20
 
 Quantity = Callable[[Estimates], tuple[Floats, Scale]]
 
@@ -33,7 +30,7 @@ def summarise(
     """`batches` holds the converged replicates, in order. `scale` overrides the request's."""
     requested = trial.analysis.inference.replicates
     converged = sum(batch.count for batch in batches)
-    withheld = requested - converged > WITHHELD_FAILURES * requested
+    withheld = too_many_failed(requested, converged)
     if scale:
         inference = trial.analysis.inference.model_copy(update={"scale": scale})
         analysis = trial.analysis.model_copy(update={"inference": inference})
@@ -48,7 +45,7 @@ def summarise(
         sample=trial.sample,
         warnings=[
             *fit.warnings,
-            *_failure_warnings(trial, converged, withheld=withheld),
+            *failure_warnings(requested, converged, advice.simplify(trial)),
             *trial.warnings,
         ],
         log_likelihood=fit.log_likelihood,
@@ -73,56 +70,20 @@ def summarise(
     )
 
 
-def _failure_warnings(trial: Trial, converged: int, *, withheld: bool) -> list[Notice]:
-    requested = trial.analysis.inference.replicates
-    failed = requested - converged
-    seen = f"{failed:,} of {requested:,} replicates had no maximum"
-    remedy = f"That is a sign of too little information: {advice.simplify(trial)}."
-    notices = []
-    if withheld:
-        message = f"{seen}, so only the observed overall effect has an interval. {remedy}"
-        notices.append(Notice(code="bands_withheld", message=message))
-    if failed > WARNED_FAILURES * requested:
-        message = (
-            f"{seen}. They are the extreme ones, so bands without them are too narrow. {remedy}"
-        )
-        notices.append(Notice(code="replicates_failed", message=message))
-    return notices
-
-
 class _Summary:
     def __init__(self, trial: Trial, fit: Fit, batches: list[Estimates]) -> None:
         self._trial, self._fit, self._batches = trial, fit, batches
         self._analysis = analysis = trial.analysis
         self._contrast, self._level = CONTRASTS[analysis.contrast], analysis.inference.level
-        self._scale, self._measure = analysis.inference.scale, trial.outcome.measure
+        self._measure = trial.outcome.measure
         markers = analysis.grid.values or TRANSFORMS[analysis.marker.transform].to_file_units(
             trial.grid
         )
         self.grid = results.GridValues(marker=markers, transformed=trial.grid.tolist())
 
     def subgroup(self, index: int) -> results.SubgroupCurves:
-        def risk(arm: int) -> results.Curve:
-            return self._curve(
-                lambda fits: self._measure.working(fits.curves[index, arm], self._scale)
-            )
-
-        curve = self._contrast_of(index).curve(self._level)
-        efficacy = self._curve(
-            lambda fits: CONTRASTS["ve"].working(fits.curves[index], self._measure, self._scale)
-        )
         support = self._fit.support[self._trial.curves[index]]
-        summary = summarise_band(
-            curve,
-            self._contrast.no_effect,
-            efficacy,
-            self.grid.marker,
-            self._analysis.targets,
-            support,
-        )
-        return results.SubgroupCurves(
-            **dict(curve), risk_placebo=risk(0), risk_vaccine=risk(1), summary=summary
-        )
+        return self._subgroup(index).curves(self.grid.marker, support)
 
     def differences(self) -> tuple[Perturbed | None, Perturbed | None]:
         """Between the subgroups: of their contrasts, and of their log risk ratios."""
@@ -149,7 +110,10 @@ class _Summary:
         between |= {"serostatus": difference.test(0.0)} if difference else {}
         along, constant = {}, self._analysis.tests.constant
         for index, name in enumerate(self._trial.curves):
-            perturbed, suffix = self._contrast_of(index), "" if name == MARGINAL else f":{name}"
+            perturbed, suffix = (
+                self._subgroup(index).contrast(),
+                "" if name == MARGINAL else f":{name}",
+            )
             along[f"flat{suffix}"] = perturbed.test_flat()
             along[f"constant{suffix}"] = perturbed.test(
                 self._contrast.no_effect if constant is None else constant
@@ -165,17 +129,12 @@ class _Summary:
     def coefficients(self) -> dict[str, results.Coefficient]:
         terms = self._trial.structure.risk_terms
         perturbed = self._perturbed(lambda fits: (fits.coefficients[: len(terms)], IDENTITY))
-        z, coefficients = special.ndtri(0.5 + self._level / 2), {}
-        for term, estimate, sd in zip(terms, perturbed.estimate, perturbed.sd, strict=True):
-            error = np.nan if term in self._analysis.model.fixed else sd
-            coefficients[term] = results.Coefficient(
-                estimate=estimate,
-                std_error=error,
-                lower=estimate - z * error,
-                upper=estimate + z * error,
-                p_value=2 * special.ndtr(-abs(estimate / error)),
-            )
-        return coefficients
+        return {
+            term: results.Coefficient(estimate=perturbed.estimate[index])
+            if term in self._analysis.model.fixed
+            else perturbed.coefficient(index, self._level)
+            for index, term in enumerate(terms)
+        }
 
     def outcome_model(self) -> dict[str, results.Scalar]:
         outcome, first = self._trial.outcome, len(self._trial.structure.risk_terms)
@@ -186,17 +145,10 @@ class _Summary:
 
     def overall(self) -> results.OverallEffect:
         gain = self._perturbed(lambda fits: (fits.total_gain[None], IDENTITY))
-        lower = upper = np.nan
-        if gain.replicates is not None and np.isfinite(gain.estimate[0]):
-            # The gain is skewed and cannot be negative, so its interval is the percentile one.
-            tail = (1 - self._level) / 2
-            lower, upper = np.quantile(gain.replicates, [tail, 1 - tail], method="inverted_cdf")
         return results.OverallEffect(
             observed=self._overall_contrast(lambda fits: fits.attack_rates),
             model=self._overall_contrast(lambda fits: fits.overall_risks),
-            standardized_total_gain=results.Scalar(
-                estimate=gain.estimate[0], lower=lower, upper=upper
-            ),
+            standardized_total_gain=gain.percentiles(self._level),
         )
 
     def surface(self) -> list[results.SurfaceSlice] | None:
@@ -204,7 +156,7 @@ class _Summary:
             return None
 
         def at(index: int) -> results.Curve:
-            return self._curve(lambda fits: self._working(fits.surface[index]))
+            return self._arms(lambda fits: fits.surface[index]).contrast().curve(self._level)
 
         return [
             results.SurfaceSlice(
@@ -219,11 +171,14 @@ class _Summary:
             risks(self._fit.estimates), replicates, self._analysis, self._measure
         )
 
-    def _working(self, risks: Floats) -> tuple[Floats, Scale]:
-        return self._contrast.working(risks, self._measure, self._scale)
+    def _subgroup(self, index: int) -> ArmRisks:
+        return self._arms(lambda fits: fits.curves[index])
 
-    def _contrast_of(self, index: int) -> Perturbed:
-        return self._perturbed(lambda fits: self._working(fits.curves[index]))
+    def _arms(self, risks: Callable[[Estimates], Floats]) -> ArmRisks:
+        replicates = np.dstack(list(map(risks, self._batches))) if self._batches else None
+        return ArmRisks(
+            risks(self._fit.estimates)[..., 0], replicates, self._analysis, self._measure
+        )
 
     def _curve(self, quantity: Quantity) -> results.Curve:
         return self._perturbed(quantity).curve(self._level)

@@ -23,6 +23,7 @@ from estimator.request.columns import (
     Positive,
     TransformName,
 )
+from estimator.request.correlates import MOST_MARKERS, Correlates, PanelMarker
 from estimator.request.covariates import (
     Covariate,
     CovariateColumn,
@@ -38,11 +39,13 @@ from estimator.request.trial_request import Sampling, TrialRequest, named_column
 __all__ = [
     "FEWEST_REPLICATES",
     "INCREASING",
+    "MOST_MARKERS",
     "Analysis",
     "Arm",
     "Assay",
     "Baseline",
     "ContrastName",
+    "Correlates",
     "Covariate",
     "CovariateColumn",
     "DateColumns",
@@ -61,6 +64,7 @@ __all__ = [
     "Moderate",
     "Name",
     "OutcomeKind",
+    "PanelMarker",
     "Positive",
     "Sampling",
     "Sensitivity",

@@ -1,8 +1,5 @@
 """What the paper's analysis returns."""
 
-import math
-from typing import Any
-
 import pandas as pd
 from pydantic import Field
 
@@ -18,6 +15,7 @@ from estimator.results.curves import (
 )
 from estimator.results.diagnostics import Diagnostics
 from estimator.results.sample import Level, Sample
+from estimator.results.tidy import series_of, tidy
 from estimator.results.values import (
     Coefficient,
     Notice,
@@ -60,28 +58,9 @@ class Result(Record):
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each subgroup, quantity and grid point."""
-        series: list[tuple[str, str, Curve]] = []
-        for name, curves in self.curves.items():
-            series += [
-                (name, "contrast", curves),
-                (name, "risk_vaccine", curves.risk_vaccine),
-                (name, "risk_placebo", curves.risk_placebo),
-            ]
+        series = [each for name, curves in self.curves.items() for each in series_of(name, curves)]
         if self.difference:
             series.append(("difference", "contrast", self.difference))
         if self.difference_ratio:
             series.append(("difference_ratio", "ratio", self.difference_ratio))
-        return pd.concat([self._tidy(*one) for one in series], ignore_index=True)
-
-    def _tidy(self, subgroup: str, quantity: str, curve: Curve) -> pd.DataFrame:
-        numbers: dict[str, Any] = {"marker": self.grid.marker, "estimate": curve.estimate}
-        for name, interval in (
-            ("pointwise", curve.pointwise),
-            ("simultaneous", curve.simultaneous),
-        ):
-            numbers[f"{name}_lower"] = interval.lower if interval else math.nan
-            numbers[f"{name}_upper"] = interval.upper if interval else math.nan
-        frame = pd.DataFrame(numbers, dtype=float)
-        frame.insert(0, "subgroup", subgroup)
-        frame.insert(1, "quantity", quantity)
-        return frame
+        return tidy(series, self.grid)

@@ -32,17 +32,20 @@ class Censoring(Record):
     above: int = 0
 
 
-class Sample(Record):
+class RowCounts(Record):
     rows: int
     analysed: int
     early_events: int
     ended_before_marker: int = Field(
         0, description="Left out, as follow-up ended without an event by `marker_time`."
     )
+    dropped: int = Field(description="Rows left out by `drop_incomplete`.")
+
+
+class Sample(RowCounts):
     readings_unused: int = Field(
         0, description="Markers of those whose time ended by `marker_time`, with or without one."
     )
-    dropped: int = Field(description="Rows left out by `drop_incomplete`.")
     design: Literal["bip", "bip_cpv"]
     levels: int
     baselines_filled: int = Field(description="Baselines taken from placebo markers.")

@@ -24,6 +24,7 @@ from estimator.simulation.generate import draw_trial, trial_generator
 from estimator.simulation.parameters import Parameters, estimated_parameters
 from estimator.simulation.truth import true_risks, usual_markers
 from estimator.trial.findings import Findings
+from estimator.trial.grids import resolve_grid
 from estimator.trial.transforms import TRANSFORMS
 
 ScaleName = Literal["log", "identity"]
@@ -126,7 +127,7 @@ def plan_study(study: Study) -> Plan:
         if study.grid.values
         else study.grid.model_copy(update={"points": study.grid.points or DEFAULT_POINTS})
     )
-    _, grid = defaults.resolve_grid(wanted, marker, usual, findings)
+    _, grid = resolve_grid(wanted, marker, usual, findings)
     if findings.faults:
         raise InvalidInputError(findings.faults)
     values = study.grid.values or TRANSFORMS[marker.transform].to_file_units(grid)

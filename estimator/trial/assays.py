@@ -33,18 +33,28 @@ class Assays:
     """`vaccine` and `case` are None where their columns are at fault; the rest is still checked."""
 
     def __init__(
-        self, columns: Columns, selection: Selection, marker: Marker, baseline: Baseline | None
+        self,
+        columns: Columns,
+        selection: Selection,
+        marker: Marker,
+        baseline: Baseline | None,
+        at: str | None = None,
     ) -> None:
+        """`at` is the pointer of a panel's marker, which has its baseline inside it."""
         self._findings = findings = columns.findings
-        cells = {role: columns.cells(role) for role in (MARKER, CLOSEOUT) if role in columns}
+        named = {role: role for role in (MARKER, CLOSEOUT, BASELINE)}
+        if at:
+            named = {MARKER: f"{at}/column", BASELINE: at + BASELINE}
+        found = {role: pointer for role, pointer in named.items() if pointer in columns}
+        cells = {role: columns.cells(found[role]) for role in (MARKER, CLOSEOUT) if role in found}
         marker = with_stated_limits(marker, list(cells.values()), findings)
         read = {role: read_assay(each, marker, findings) for role, each in cells.items()}
         categories = {}
-        if baseline and BASELINE in columns:
+        if baseline and BASELINE in found:
             if baseline.kind == "categorical":
-                categories[BASELINE] = columns.baseline_categories(BASELINE)
+                categories[BASELINE] = columns.baseline_categories(found[BASELINE])
             else:
-                baselines = columns.cells(BASELINE)
+                baselines = columns.cells(found[BASELINE])
                 baseline = with_stated_limits(baseline, [baselines], findings)
                 read[BASELINE] = read_assay(baselines, baseline, findings)
         self._columns = {

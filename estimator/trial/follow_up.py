@@ -70,7 +70,7 @@ def check_times(time: pd.Series, findings: Findings, *, zero_allowed: bool = Fal
         (time.to_numpy() == 0) & ~early & (not zero_allowed),
         zero,
         "Nothing can be seen in no time: correct or remove those rows, or count the first "
-        f"day{first_day}.",
+        f"day{first_day}. For a time to event, outcome.marker_time 0 leaves them out.",
     )
 
 

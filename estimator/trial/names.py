@@ -50,7 +50,7 @@ def locate(names: Sequence[str], request: TrialRequest, findings: Findings) -> d
                 "Give the exact name, or rename them in the file."
             )
             findings.refuse("ambiguous_column", detail, pointer, wanted)
-        elif found[0] in roles and not pointer.startswith("/sampling"):
+        elif found[0] in roles and not _may_share(roles[found[0]], pointer):
             detail = (
                 f"Column {wanted!r} is named by both {roles[found[0]]} and {pointer}. "
                 "Give each role a column of its own."
@@ -59,3 +59,10 @@ def locate(names: Sequence[str], request: TrialRequest, findings: Findings) -> d
         else:
             located[pointer], roles[found[0]] = found[0], pointer
     return located
+
+
+def _may_share(earlier: str, pointer: str) -> bool:
+    """A stratum may be any column, and the markers of a panel may share theirs."""
+    first, second = earlier.split("/"), pointer.split("/")
+    two_markers = first[1] == second[1] == "markers" and first[2] != second[2]
+    return two_markers or pointer.startswith("/sampling/strata")

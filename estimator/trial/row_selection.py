@@ -5,6 +5,7 @@ import pandas as pd
 
 from estimator.numerics.arrays import Flags
 from estimator.request import TrialRequest
+from estimator.results import RowCounts
 from estimator.trial.columns import Columns
 from estimator.trial.findings import Findings
 from estimator.trial.names import fold
@@ -44,6 +45,15 @@ class Selection:
                 "and were left out, as drop_incomplete asks. The curves are biased if those "
                 "participants differ from the rest.",
             )
+
+    def counts(self) -> RowCounts:
+        return RowCounts(
+            rows=len(self.kept),
+            analysed=int(self.kept.sum()),
+            early_events=self.early_events,
+            ended_before_marker=self.ended_before_marker,
+            dropped=self.dropped,
+        )
 
     def leave_out_ended(self, ended: Flags, case: Flags) -> None:
         """Both are flags of the rows kept so far."""

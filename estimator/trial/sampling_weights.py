@@ -1,18 +1,19 @@
 """Inverse sampling fractions of the measured subsamples."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from estimator.numerics.arrays import Flags, Floats
 from estimator.numerics.chain_rule import summing_matrix
-from estimator.results import Notice
-from estimator.trial.participants import Participants
+from estimator.results import Notice, WeightSummary
+from estimator.trial.participants import Cohort, Participants
 
 GROUPS = ("placebo non-cases", "placebo cases", "vaccine non-cases", "vaccine cases")
 
 
-class WeightedSet:
+class Subsample:
     """The members of a subsample, each standing for the others in its cell.
 
     A cell is arm × outcome × stratum. An arm × outcome group in which some stratum has no member
@@ -20,14 +21,12 @@ class WeightedSet:
     """
 
     def __init__(
-        self, participants: Participants, eligible: Flags, measured: Flags, *, weighted: bool = True
+        self, participants: Cohort, eligible: Flags, measured: Flags, *, weighted: bool = True
     ) -> None:
         group = participants.group
         strata = int(participants.stratum.max()) + 1
         cell, cells = group * strata + participants.stratum, len(GROUPS) * strata
         self.rows = np.flatnonzero(eligible & measured)
-        self.points = participants.points.take(self.rows)
-        self.continuous = participants.continuous[self.rows]
         present = np.bincount(cell[eligible], minlength=cells).reshape(-1, strata) > 0
         sampled = np.bincount(cell[self.rows], minlength=cells).reshape(-1, strata) > 0
         pooled = np.asarray((present & ~sampled).any(axis=1) & weighted)
@@ -52,6 +51,27 @@ class WeightedSet:
         return self.weights(np.ones((self._everyone.shape[1], 1)))[:, 0]
 
 
+class WeightedSet(Subsample):
+    """With its members' readings and covariates."""
+
+    def __init__(
+        self, participants: Participants, eligible: Flags, measured: Flags, *, weighted: bool = True
+    ) -> None:
+        super().__init__(participants, eligible, measured, weighted=weighted)
+        self.points = participants.points.take(self.rows)
+        self.continuous = participants.continuous[self.rows]
+
+
+def weighable(cohort: Cohort, has_baseline: Flags) -> Flags:
+    """The arms in which both the cases and the non-cases have some baselines."""
+    eligible = np.ones(len(cohort), dtype=bool)
+    for arm in (cohort.vaccine, ~cohort.vaccine):
+        groups = (arm & cohort.case, arm & ~cohort.case)
+        if any(group.any() and not (group & has_baseline).any() for group in groups):
+            eligible &= ~arm
+    return eligible
+
+
 @dataclass(frozen=True)
 class WeightedSets:
     baseline: WeightedSet
@@ -61,15 +81,7 @@ class WeightedSets:
     @classmethod
     def of(cls, participants: Participants, *, weight_baseline: bool) -> "WeightedSets":
         vaccine, has_baseline = participants.vaccine, participants.has_baseline
-        eligible = np.ones(len(participants), dtype=bool)
-        if weight_baseline:
-            for arm in (vaccine, ~vaccine):
-                case = participants.case
-                if any(
-                    (arm & alike).any() and not (arm & alike & has_baseline).any()
-                    for alike in (case, ~case)
-                ):
-                    eligible &= ~arm
+        eligible = weighable(participants, has_baseline) | (not weight_baseline)
         return cls(
             WeightedSet(participants, eligible, has_baseline, weighted=weight_baseline),
             WeightedSet(participants, vaccine, participants.has_marker),
@@ -80,16 +92,8 @@ class WeightedSets:
         named = {"the marker": self.marker}
         if has_baseline:
             named |= {"the baseline": self.baseline, "both readings": self.both}
-        pooled = [f"{g} with {name}" for name, members in named.items() for g in members.pooled]
         absent = [f"{g} have {name}" for name, members in named.items() for g in members.unsampled]
-        notices = []
-        if pooled:
-            message = (
-                f"Some sampling strata have no {', no '.join(pooled)}, so each such group got one "
-                "sampling fraction for all its strata. That biases the curves if the fractions "
-                "really differed. Name coarser strata in sampling.strata to choose the pooling."
-            )
-            notices.append(Notice(code="strata_pooled", message=message))
+        notices = pooling_warning(named)
         if absent:
             message = (
                 f"No {', and no '.join(absent)}, so the weights cannot stand in for them. The "
@@ -98,6 +102,26 @@ class WeightedSets:
             )
             notices.append(Notice(code="group_not_sampled", message=message))
         return notices
+
+
+def pooling_warning(named: Mapping[str, Subsample]) -> list[Notice]:
+    pooled = [f"{g} with {name}" for name, members in named.items() for g in members.pooled]
+    message = (
+        f"Some sampling strata have no {', no '.join(pooled)}, so each such group got one "
+        "sampling fraction for all its strata. That biases the curves if the fractions "
+        "really differed. Name coarser strata in sampling.strata to choose the pooling."
+    )
+    return [Notice(code="strata_pooled", message=message)] if pooled else []
+
+
+def effective_size(weights: Floats) -> float:
+    return float(weights.sum() ** 2 / (weights**2).sum())
+
+
+def summarise_weights(weights: Floats) -> WeightSummary:
+    return WeightSummary(
+        members=len(weights), largest=weights.max(), effective_size=effective_size(weights)
+    )
 
 
 def weighted_quantiles(values: Floats, weights: Floats, shares: list[float]) -> Floats:

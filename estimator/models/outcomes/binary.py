@@ -16,6 +16,7 @@ from estimator.models.outcomes.outcome import (
     Words,
     ratio_observer,
 )
+from estimator.models.regressions.canonical import Logistic
 from estimator.numerics.arrays import Floats, Integers
 from estimator.trial.columns import Columns
 from estimator.trial.findings import Findings
@@ -74,6 +75,9 @@ class Binary(Outcome):
 
     def observer(self, endpoints: Endpoints, group: Integers, groups: int) -> Observer:
         return ratio_observer(endpoints.case.astype(float), None, group, groups)
+
+    def regression(self, endpoints: Endpoints) -> Logistic:
+        return Logistic(endpoints.case.astype(float))
 
     @property
     def _link(self) -> Link:

@@ -18,6 +18,7 @@ from estimator.models.outcomes.outcome import (
     Words,
     ratio_observer,
 )
+from estimator.models.regressions.canonical import LeastSquares
 from estimator.numerics import normal
 from estimator.numerics.arrays import Floats, Integers
 from estimator.numerics.newton import Evaluation
@@ -109,6 +110,9 @@ class Continuous(Outcome):
 
     def observer(self, endpoints: Endpoints, group: Integers, groups: int) -> Observer:
         return ratio_observer(endpoints.numbers[:, 0], None, group, groups)
+
+    def regression(self, endpoints: Endpoints) -> LeastSquares:
+        return LeastSquares(endpoints.numbers[:, 0], self.unit)
 
     def check(self, evidence: Evidence) -> tuple[OutcomeCheck, list[Notice]]:
         """The residuals' skewness, where no unmeasured reading adds to them."""

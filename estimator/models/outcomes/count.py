@@ -16,6 +16,7 @@ from estimator.models.outcomes.outcome import (
     Words,
     ratio_observer,
 )
+from estimator.models.regressions.canonical import Poisson
 from estimator.numerics.arrays import Floats, Integers
 from estimator.results import Notice, OutcomeCheck
 from estimator.trial.columns import Columns
@@ -105,6 +106,9 @@ class Count(Outcome):
     def observer(self, endpoints: Endpoints, group: Integers, groups: int) -> Observer:
         count, time = endpoints.numbers.T
         return ratio_observer(count, time, group, groups)
+
+    def regression(self, endpoints: Endpoints) -> Poisson:
+        return Poisson(*endpoints.numbers.T)
 
     def check(self, evidence: Evidence) -> tuple[OutcomeCheck, list[Notice]]:
         """Dean and Lawless' score, where no unmeasured reading adds to the spread."""

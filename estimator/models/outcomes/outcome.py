@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from estimator.models.measures import Measure
+from estimator.models.regressions.regression import Regression
 from estimator.numerics.arrays import Flags, Floats, Integers
 from estimator.numerics.chain_rule import summing_matrix
 from estimator.numerics.newton import Evaluation
@@ -86,6 +87,8 @@ class Outcome(ABC):
     model: Model
     unit: float = 1.0
     """A change of η that is of ordinary size."""
+    by_rank: bool = False
+    """Whether only the order of the times is used, so that a time of 0 does no harm."""
 
     takes: ClassVar[frozenset[str]]
     """The optional fields of `outcome` and `model` that have a meaning for this kind."""
@@ -186,6 +189,16 @@ class Outcome(ABC):
     @abstractmethod
     def observer(self, endpoints: Endpoints, group: Integers, groups: int) -> Observer:
         """What `expected` is, with no model."""
+
+    @abstractmethod
+    def regression(self, endpoints: Endpoints) -> Regression:
+        """The usual one, for participants whose terms are all known."""
+
+    def incidence(
+        self, endpoints: Endpoints, group: Integers, groups: int, weights: Floats
+    ) -> tuple[Floats, Floats] | None:
+        """Some times, and each group's observed risk by each. None if time is not seen."""
+        return None
 
     def check(self, evidence: Evidence) -> tuple[OutcomeCheck, list[Notice]]:
         return OutcomeCheck(), []

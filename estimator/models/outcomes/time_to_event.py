@@ -18,6 +18,7 @@ from estimator.models.outcomes.outcome import (
     Outcome,
     Words,
 )
+from estimator.models.regressions.cox import Cox
 from estimator.numerics.arrays import Floats, Integers
 from estimator.results import ARMS, Incidence, Notice, OutcomeCheck
 from estimator.trial.columns import Columns
@@ -27,6 +28,7 @@ from estimator.trial.participants import Endpoints
 from estimator.trial.row_selection import Selection
 
 CHECKED_TIMES = 40
+SHOWN_TIMES = 101
 CHANCE_ERRORS = 2.5
 MATTERS = 0.1
 """A gap from Kaplan-Meier's risk, as a share of the arm's risk at the horizon."""
@@ -51,13 +53,14 @@ class TimeToEvent(Outcome):
     ) -> Endpoints | None:
         events, times, *visits = (column[selection.kept] for column in found)
         case, visit = read_events(events, self.asked, findings), self.asked.marker_time
-        check_times(times, findings, zero_allowed=visit is not None)
+        check_times(times, findings, zero_allowed=visit is not None or self.by_rank)
         for column in visits:
             check_times(column, findings, zero_allowed=True)
         if case is None or any(map(findings.names, (times, *visits))):
             return None
         time = times.to_numpy() - (visits[0].to_numpy() if visits else float(visit or 0))
-        selection.leave_out_ended(time <= 0, case)
+        ended = (time <= 0) & (visit is not None)
+        selection.leave_out_ended(ended, case)
         if len(time) and self.asked.horizon and self.asked.horizon > time.max():
             longest = (
                 f"The longest follow-up in {times.name!r} is {max(time.max(), 0):g}"
@@ -70,7 +73,7 @@ class TimeToEvent(Outcome):
             )
             rows = [int(times.index[int(time.argmax())])]
             findings.refuse("horizon_too_late", detail, "/outcome/horizon", str(times.name), rows)
-        return Endpoints(case, time[:, None]).take(time > 0)
+        return Endpoints(case, time[:, None]).take(~ended)
 
     def settled(self, endpoints: Endpoints, findings: Findings) -> Self:
         hazard, breaks = self.model.hazard or "piecewise", self.model.breaks
@@ -167,6 +170,16 @@ class TimeToEvent(Outcome):
     def observer(self, endpoints: Endpoints, group: Integers, groups: int) -> Observer:
         curves = KaplanMeier(endpoints.numbers[:, 0], endpoints.case, group, groups, self._horizon)
         return lambda weights: curves.risks(weights)[:, 0]
+
+    def regression(self, endpoints: Endpoints) -> Cox:
+        return Cox(endpoints.numbers[:, 0], endpoints.case, self._horizon[0])
+
+    def incidence(
+        self, endpoints: Endpoints, group: Integers, groups: int, weights: Floats
+    ) -> tuple[Floats, Floats]:
+        times = np.linspace(0, self._horizon[0], SHOWN_TIMES)
+        curves = KaplanMeier(endpoints.numbers[:, 0], endpoints.case, group, groups, times)
+        return times, curves.risks(weights[:, None])[:, :, 0]
 
     def check(self, evidence: Evidence) -> tuple[OutcomeCheck, list[Notice]]:
         """Each arm's fitted risk against Kaplan-Meier's, up to the horizon."""

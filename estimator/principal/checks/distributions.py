@@ -8,12 +8,11 @@ import numpy as np
 from estimator.numerics.arrays import Floats, Integers
 from estimator.principal.averaging.collapsed_rows import RowCells, Rows
 from estimator.principal.averaging.quadrature import rule
-from estimator.principal.checks.subsamples import effective_size
 from estimator.principal.five_steps import Steps
 from estimator.request import TransformName
 from estimator.results import CloseoutCheck, DistributionCheck, Distributions, Notice
 from estimator.trial.reading_pairs import ABOVE, BELOW, MISSING, Points
-from estimator.trial.sampling_weights import WeightedSet, weighted_quantiles
+from estimator.trial.sampling_weights import WeightedSet, effective_size, weighted_quantiles
 from estimator.trial.transforms import TRANSFORMS
 
 CHECKED_READINGS = 40

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from estimator.inference.wider_fits import NarrowFit, evidence, shape_warning
 from estimator.models.joint_law import JointLaw
 from estimator.models.parameter_names import marker_names
 from estimator.models.risk_model import RiskModel
@@ -14,7 +15,6 @@ from estimator.numerics.arrays import Floats
 from estimator.numerics.newton import Evaluation
 from estimator.numerics.rising_orders import ORDERS, REPLICATE, Accuracy
 from estimator.principal.averaging.population import Population
-from estimator.principal.checks.subsamples import effective_size
 from estimator.principal.five_steps import Steps
 from estimator.principal.preparation.widening import widened
 from estimator.principal.step2_marker_model import MarkerModel
@@ -23,17 +23,13 @@ from estimator.principal.step4_curves import Curves
 from estimator.results import Notice, WiderFit, WiderOption
 from estimator.trial.findings import Findings
 from estimator.trial.reading_pairs import DETECTED
+from estimator.trial.sampling_weights import effective_size
 from estimator.trial.transforms import TRANSFORMS
 
 CHANCE: dict[WiderOption, float] = {"shape": 0.05, "marker_law": 0.01}
 """The p-value below which the wider model fits better than chance explains."""
 ONE_BEND_SHARE = 0.75
 """Of that chance, spent on the first bend alone. A threshold or a plateau needs no more."""
-MATTERS = 0.05
-"""A change of the efficacy; of a mean, in units of two SDs of the outcome."""
-
-ChiSquare = tuple[float, int, float]
-"""The statistic, its degrees of freedom, and the p-value."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +51,8 @@ def compare(steps: Steps, estimate: Estimate) -> tuple[dict[WiderOption, WiderFi
         fits["shape"] = spline
     if flexible := comparison.flexible():
         fits["marker_law"] = flexible
-    return fits, [_notice(option, fit) for option, fit in fits.items() if fit.matters]
+    warnings = {"shape": shape_warning, "marker_law": _law_warning}
+    return fits, [warnings[option](fit) for option, fit in fits.items() if fit.matters]
 
 
 class _Comparison:
@@ -65,6 +62,14 @@ class _Comparison:
         self._steps, self._estimate, self._trial = steps, estimate, steps.trial
         self._order = order = ORDERS[max(ORDERS.index(estimate.first_order) - 1, 0)]
         self._accuracy = Accuracy(1.0, newton=1e-2, first_order=order, last_order=order)
+        self._narrow = NarrowFit(
+            steps.trial.analysis,
+            steps.outcome.measure,
+            TRANSFORMS[steps.trial.analysis.marker.transform],
+            np.clip(steps.trial.grid, *steps.trial.structure.marker_window),
+            estimate.curves,
+            estimate.support,
+        )
 
     def spline(self) -> WiderFit | None:
         """Likelihood ratios of step 3, for the first bend and for all, joined as Bonferroni did."""
@@ -91,7 +96,9 @@ class _Comparison:
         shares = [ONE_BEND_SHARE, 1 - ONE_BEND_SHARE] if bends > 1 else [1.0]
         p_value = min(1, *special.chdtrc(np.arange(1, bends + 1), statistics) / shares)
         curves = self._curves(structure, law, start)
-        return self._judged("shape", model, (statistics[-1], bends, p_value), curves)
+        return self._narrow.compared(
+            model, curves, (statistics[-1], bends, p_value), CHANCE["shape"]
+        )
 
     def flexible(self) -> WiderFit | None:
         """A likelihood ratio of step 2, scaled to the weights' effective size."""
@@ -119,7 +126,8 @@ class _Comparison:
         step3 = self._step3(structure, law)
         found, _ = step3.maximise(self._estimate.coefficients, step3.ruler, self._accuracy)
         test = statistic, added, float(special.chdtrc(added, max(statistic, 0)))
-        return self._judged("marker_law", model, test, self._curves(structure, law, found.solution))
+        curves = self._curves(structure, law, found.solution)
+        return self._narrow.compared(model, curves, test, CHANCE["marker_law"])
 
     def _gain_from_rounding(self, structure: Structure, at_narrow: Evaluation) -> float:
         """Titers lie up to a step below the true baselines, which a censored one does not.
@@ -161,49 +169,11 @@ class _Comparison:
         curves = Curves(model, population, trial.grid, trial.curves)
         return curves.by_subgroup(fitted, self._accuracy).solution[..., 0]
 
-    def _judged(
-        self, option: WiderOption, model: dict[str, Any], test: ChiSquare, curves: Floats
-    ) -> WiderFit:
-        statistic, terms, p_value = test
-        trial, estimate = self._trial, self._estimate
-        wider, narrow = (each[:, 1] - each[:, 0] for each in (curves, estimate.curves))
-        change = np.abs(wider - narrow) / 2
-        if trial.outcome.measure.has_ratios:
-            # Where either ratio is above 1, the change is a share of the larger.
-            top = np.maximum(np.maximum(wider, narrow), 0)
-            change = np.abs(np.exp(wider - top) - np.exp(narrow - top))
-        ranges = np.array([[*estimate.support[name], np.nan, np.nan][:2] for name in trial.curves])
-        markers = np.clip(trial.grid, *trial.structure.marker_window)
-        central = (markers >= ranges[:, :1]) & (markers <= ranges[:, 1:])
-        change = np.where(central | ~central.any(), np.nan_to_num(change, nan=np.inf), -1)
-        curve, point = np.unravel_index(change.argmax(), change.shape)
-        return WiderFit(
-            model=model,
-            statistic=statistic,
-            degrees_of_freedom=terms,
-            p_value=p_value,
-            largest_change=change.max(),
-            changed_curve=trial.curves[curve],
-            changed_at=TRANSFORMS[trial.analysis.marker.transform].to_file_units(trial.grid)[point],
-            matters=p_value < CHANCE[option] and change.max() > MATTERS,
-            curves=trial.plain_curves(curves),
-        )
 
-
-def _notice(option: WiderOption, fit: WiderFit) -> Notice:
-    chance = f"p = {fit.p_value:.2g}" if (fit.p_value or 0) >= 1e-4 else "p < 0.0001"
-    moved = f"moves the {fit.changed_curve} curve most at a marker of {fit.changed_at:.3g}"
-    if option == "shape":
-        message = (
-            f"The vaccinees' outcomes do not follow a line in the marker: a spline fits better "
-            f"({chance}), and {moved}. There may be a threshold or a plateau, which these curves "
-            "and their bands cannot show. Set model.shape to spline."
-        )
-        return Notice(code="risk_model_misfit", message=message)
+def _law_warning(fit: WiderFit) -> Notice:
     message = (
         "The marker does not follow the baseline as the model assumes, along a line and with one "
-        f"SD: the flexible law fits better ({chance}), and {moved}. Placebo recipients' markers "
-        "are inferred from that law, and the bands do not allow for its error. Set "
-        "model.marker_law to flexible."
+        f"SD: the flexible law {evidence(fit)}. Placebo recipients' markers are inferred "
+        "from that law, and the bands do not allow for its error. Set model.marker_law to flexible."
     )
     return Notice(code="marker_model_misfit", message=message)

@@ -9,7 +9,7 @@ from estimator.models.outcomes.applicable import check_fields
 from estimator.models.specification import Structure, structure_of
 from estimator.principal import held_terms
 from estimator.principal.preparation import cautions, defaults, feasibility, widening
-from estimator.principal.prepared_trial import Trial, subgroups_present
+from estimator.principal.prepared_trial import Trial
 from estimator.request import Analysis
 from estimator.results import ARMS, MARGINAL, Pattern, Sample
 from estimator.trial.assays import Assays
@@ -17,10 +17,11 @@ from estimator.trial.cohort_reading import MOST_LEVELS, read_cohort
 from estimator.trial.columns import Columns
 from estimator.trial.data_frames import table_of
 from estimator.trial.findings import Findings
+from estimator.trial.grids import resolve_grid, warn_of_extrapolation
 from estimator.trial.participants import Participants
 from estimator.trial.reading_pairs import Points
 from estimator.trial.sampling_weights import WeightedSets
-from estimator.trial.slips import warn_of_roles, warn_of_subsample
+from estimator.trial.slips import warn_of_mostly_cases, warn_of_roles, warn_of_subsample
 from estimator.trial.table import Table
 
 
@@ -44,7 +45,10 @@ def prepare(
     outcome, readings = outcome.settled(cohort.endpoints, findings), baselines.readings
     points = Points(read.level, markers.values, markers.state, readings.values, readings.state)
     participants = Participants(**dict(cohort), points=points)
-    warn_of_subsample(columns, selection, participants, analysis)
+    warn_of_mostly_cases(cohort, analysis, findings)
+    warn_of_subsample(
+        columns, selection, cohort, participants.has_marker, participants.has_baseline, analysis
+    )
     warn_of_roles(columns, selection, cohort, assays)
     analysis = analysis.model_copy(
         update={
@@ -58,12 +62,8 @@ def prepare(
         read.covariates, assays.marker, assays.baseline, baselines.kind, baselines.values
     ).model_copy(update={"outcome_unit": outcome.unit})
     sample = Sample(
-        rows=len(columns.rows),
-        analysed=len(cohort),
-        early_events=selection.early_events,
-        ended_before_marker=selection.ended_before_marker,
+        **dict(selection.counts()),
         readings_unused=assays.unused,
-        dropped=selection.dropped,
         design="bip_cpv" if (participants.has_marker & ~cohort.vaccine).any() else "bip",
         levels=len(structure.levels),
         baselines_filled=baselines.filled,
@@ -118,17 +118,16 @@ def _checked_trial(
 
     feasibility.check_design(structure, participants, sets, rows, findings)
     markers = sets.marker.points.marker
-    resolved["grid"], grid = defaults.resolve_grid(
-        analysis.grid, analysis.marker, markers, findings
-    )
+    resolved["grid"], grid = resolve_grid(analysis.grid, analysis.marker, markers, findings)
     surface = defaults.resolve_surface(analysis, structure, sets.baseline.points.baseline, findings)
     if findings.faults:
         raise InvalidInputError(findings.faults)
 
     findings.warnings += sets.warnings(has_baseline=structure.baseline_kind != "none")
-    cautions.warn_of_surprises(structure, sample, grid, markers, analysis, findings)
+    cautions.warn_of_empty_closeout(sample, analysis, findings)
+    warn_of_extrapolation(np.clip(grid, *structure.marker_window), markers, findings)
     subgroups = cautions.sampled_subgroups(
-        structure, subgroups_present(structure, participants.points), sets, analysis, findings
+        structure, structure.subgroups_among(participants.points), sets, analysis, findings
     )
     held_terms.warn(structure, resolved["model"].fixed, findings, divided=bool(subgroups))
     return Trial(

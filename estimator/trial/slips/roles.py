@@ -1,13 +1,15 @@
-"""Signs that the arms or the visits were swapped, or that readings are logged twice."""
+"""Signs that the arms, the outcomes or the visits were swapped, or readings logged twice."""
 
 import re
 
 import numpy as np
 
 from estimator.numerics.arrays import Flags, Floats
+from estimator.request import TrialRequest
 from estimator.trial.assays import BASELINE, MARKER, Assays
 from estimator.trial.cohort_reading import ARM
 from estimator.trial.columns import Columns
+from estimator.trial.findings import Findings
 from estimator.trial.names import words_of
 from estimator.trial.participants import Cohort
 from estimator.trial.row_selection import Selection
@@ -51,6 +53,16 @@ def warn_of_roles(columns: Columns, selection: Selection, cohort: Cohort, assays
             )
     for message in filter(None, messages):
         columns.findings.warn("roles_suspect", message)
+
+
+def warn_of_mostly_cases(cohort: Cohort, request: TrialRequest, findings: Findings) -> None:
+    if cohort.case.mean() > 0.5 and request.outcome.kind != "count":
+        findings.warn(
+            "mostly_cases",
+            f"{cohort.case.sum():,} of {len(cohort):,} participants count as cases. If the column "
+            "marks those who stayed free of the endpoint, every curve is wrong: check "
+            "outcome.event.",
+        )
 
 
 def _tied_below(readings: Floats, limit: float | None) -> Floats:

@@ -5,7 +5,7 @@ import numpy as np
 from estimator.numerics.arrays import Flags
 from estimator.request import TrialRequest
 from estimator.trial.columns import Columns
-from estimator.trial.participants import Cohort, Participants
+from estimator.trial.participants import Cohort
 from estimator.trial.row_selection import Selection
 from estimator.trial.slips.comparisons import CLEAR_Z
 from estimator.trial.slips.weight_columns import NEARLY_ALL, weights_beyond_the_file
@@ -15,11 +15,16 @@ COMMON = 0.08
 
 
 def warn_of_subsample(
-    columns: Columns, selection: Selection, cohort: Participants, request: TrialRequest
+    columns: Columns,
+    selection: Selection,
+    cohort: Cohort,
+    assayed: Flags,
+    has_baseline: Flags,
+    request: TrialRequest,
 ) -> None:
     if request.sampling.whole_cohort:
         return
-    vaccine, case, assayed, signs = cohort.vaccine, cohort.case, cohort.has_marker, []
+    vaccine, case, signs = cohort.vaccine, cohort.case, []
     if assayed[vaccine].mean() >= NEARLY_ALL:
         seen = f"{assayed[vaccine].sum():,} of {vaccine.sum():,} vaccinees have a marker, and"
         if _too_many_cases(columns, selection, cohort, request):
@@ -27,7 +32,7 @@ def warn_of_subsample(
                 f"{seen} {case[vaccine].mean():.1%} of vaccinees and {case[~vaccine].mean():.1%} "
                 "of placebo recipients are cases, as in a case-control sample."
             )
-        elif _cases_were_added(case[vaccine], cohort.has_baseline[vaccine]):
+        elif _cases_were_added(case[vaccine], has_baseline[vaccine]):
             signs.append(
                 f"{seen} nearly all non-cases among them have a baseline while many cases do not, "
                 "as in a subcohort to which the other cases were added."

@@ -1,0 +1,1 @@
+"""Correlates of risk and controlled efficacy, for a panel of markers."""

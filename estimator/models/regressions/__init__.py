@@ -1,0 +1,1 @@
+"""Weighted regressions of an outcome on what was measured, with nothing averaged out."""
