@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from estimator.frozen import Options, Record
-from estimator.jobs import AnalysisWork, StudyWork, Work
+from estimator.jobs import AnalysisWork, CorrelatesWork, StudyWork, Work
+from estimator.request import Grid
 from estimator.trial import Table
 from vecurve import documents
 
@@ -29,7 +30,9 @@ class DatasetKind(Kind):
     """A kind that reads a trial's data. Its provenance has `AnalysisProvenance`'s fields."""
 
     request: type[Options]
-    """It has `dataset_id`, `data`, `grid` and `inference`."""
+    """It has `dataset_id`, `data` and `inference`."""
+    grids: Callable[[Any], dict[str, Grid]]
+    """The request's, one for each marker, by their pointers."""
     prepare: Callable[[Table, Any, int], AnyWork]
     """From the table, the request, and the most covariate levels allowed."""
     filled: Callable[[Any], Options]
@@ -43,8 +46,22 @@ ANALYSIS = DatasetKind(
     result=documents.AnalysisResult,
     counts="replicates",
     request=documents.AnalysisRequest,
+    grids=lambda request: {"/grid": request.grid},
     prepare=lambda table, request, levels: AnalysisWork.prepare(table, request.analysis(), levels),
     filled=lambda trial: trial.analysis,
+)
+CORRELATES = DatasetKind(
+    name="correlates",
+    work=CorrelatesWork,
+    provenance=documents.CorrelatesProvenance,
+    result=documents.CorrelatesResult,
+    counts="replicates",
+    request=documents.CorrelatesRequest,
+    grids=lambda request: {f"/markers/{i}/grid": m.grid for i, m in enumerate(request.markers)},
+    prepare=lambda table, request, levels: CorrelatesWork.prepare(
+        table, request.correlates(), levels
+    ),
+    filled=lambda panel: panel.request,
 )
 SIMULATION = Kind(
     name="simulation",
@@ -54,4 +71,4 @@ SIMULATION = Kind(
     counts="trials",
 )
 
-KINDS = {kind.name: kind for kind in (ANALYSIS, SIMULATION)}
+KINDS = {kind.name: kind for kind in (ANALYSIS, SIMULATION, CORRELATES)}

@@ -33,6 +33,7 @@ class Settings(BaseSettings):
     max_rows: PositiveInt = 2_000_000
     max_columns: PositiveInt = 5_000
     max_levels: PositiveInt = 200
+    max_markers: int = Field(500, ge=1, le=500)
     max_grid_points: PositiveInt = 1_000
     max_replicates: PositiveInt = 20_000
     max_curve_values: PositiveInt = 60_000_000

@@ -56,9 +56,11 @@ class Client:
 
     def check(self, request: Json, dataset: Dataset | str | None = None) -> Json:
         """What the analysis would be run on, without running it."""
-        return dict(
-            self._transport.call("POST", "/v1/analyses/check", json=_on(request, dataset)).json()
-        )
+        return self._check("/v1/analyses", _on(request, dataset))
+
+    def check_correlates(self, request: Json, dataset: Dataset | str | None = None) -> Json:
+        """What each marker would be fitted on, without fitting it."""
+        return self._check("/v1/correlates", _on(request, dataset))
 
     def submit(
         self,
@@ -68,6 +70,16 @@ class Client:
         idempotency_key: str | None = None,
     ) -> Job:
         return self._submit("/v1/analyses", _on(request, dataset), idempotency_key)
+
+    def correlate(
+        self,
+        request: Json,
+        dataset: Dataset | str | None = None,
+        *,
+        idempotency_key: str | None = None,
+    ) -> Job:
+        """Correlates of risk and controlled efficacy, for a panel of markers."""
+        return self._submit("/v1/correlates", _on(request, dataset), idempotency_key)
 
     def simulate(self, request: Json, *, idempotency_key: str | None = None) -> Job:
         return self._submit("/v1/simulations", request, idempotency_key)
@@ -139,6 +151,9 @@ class Client:
 
     def delete_dataset(self, dataset: Dataset | str) -> None:
         self._transport.call("DELETE", _path("datasets", dataset), repeatable=False)
+
+    def _check(self, path: str, request: Json) -> Json:
+        return dict(self._transport.call("POST", f"{path}/check", json=request).json())
 
     def _submit(self, path: str, request: Json, idempotency_key: str | None) -> Job:
         headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex}

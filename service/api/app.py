@@ -17,8 +17,9 @@ from vecurve.documents import VERSION
 
 DESCRIPTION = """Vaccine efficacy along an immune marker, overall and by baseline serostatus.
 
-Upload a trial to `/v1/datasets`, post a request to `/v1/analyses`, poll the job with
-`Prefer: wait=30`, and fetch its result. Read the result's `warnings` first."""
+Upload a trial to `/v1/datasets`, post a request to `/v1/analyses` (or to `/v1/correlates`, for
+correlates of risk and controlled efficacy), poll the job with `Prefer: wait=30`, and fetch its
+result. Read the result's `warnings` first."""
 
 
 def create_app(service: Service) -> FastAPI:

@@ -5,12 +5,13 @@ from typing import Any, Generic, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from estimator.results import Notice, Sample
+from estimator.results import Censoring, MarkerError, MarkerNotice, Notice, PanelSample, Sample
 from estimator.trial import Description
 from service.kinds import KINDS
 from service.problems import Problem
 from service.store import models
-from vecurve.documents import ANALYSIS_EXAMPLE, AnalysisRequest
+from service.submission.dataset_jobs import Checked
+from vecurve.documents import ANALYSIS_EXAMPLE, AnalysisRequest, CorrelatesRequest
 
 Item = TypeVar("Item")
 
@@ -106,6 +107,47 @@ class Check(BaseModel):
     curves: list[str]
     warnings: list[Notice]
     request: AnalysisRequest = Field(description="With every default filled in.")
+
+
+class MarkerCheck(BaseModel):
+    assayed: int = Field(description="The vaccinees who would enter its fit.")
+    cases: int
+    censoring: dict[str, Censoring]
+    terms: list[str] = Field(description="Of the curve's regression, without an intercept.")
+    curves: list[str]
+    error: MarkerError | None = Field(description="Null does not promise a fit.")
+
+
+class CorrelatesCheck(BaseModel):
+    """What an analysis of correlates would be run on."""
+
+    sample: PanelSample
+    markers: dict[str, MarkerCheck]
+    warnings: list[MarkerNotice]
+    request: CorrelatesRequest = Field(description="With every default filled in.")
+
+    @classmethod
+    def of(cls, checked: Checked) -> Self:
+        panel = checked.work.prepared
+        markers = {
+            asked.key: MarkerCheck(
+                assayed=readings.fitted.sum(),
+                cases=panel.cohort.case[readings.rows[readings.fitted]].sum(),
+                censoring=readings.censoring,
+                terms=[
+                    *readings.structure.covariate_terms("risk"),
+                    *readings.structure.baseline_terms,
+                    "marker",
+                    *(term.removeprefix("arm:") for term in readings.structure.bend_terms),
+                ],
+                curves=[] if readings.error else readings.curves,
+                error=readings.error,
+            )
+            for asked, readings in zip(panel.request.markers, panel.markers, strict=True)
+        }
+        return cls(
+            sample=panel.sample, markers=markers, warnings=panel.warnings, request=checked.request
+        )
 
 
 class Health(BaseModel):

@@ -11,12 +11,12 @@ from service.api import bodies, schemas
 from service.api.context import Context, Owner, Service
 from service.api.jobs import RETRY_AFTER
 from service.api.replies import documented
-from service.kinds import ANALYSIS, DatasetKind
+from service.kinds import ANALYSIS, CORRELATES, DatasetKind
 from service.logs import log
 from service.store import jobs
 from service.store.models import UNFINISHED
 from service.submission import dataset_jobs, simulations
-from vecurve.documents import AnalysisRequest, SimulationRequest
+from vecurve.documents import AnalysisRequest, CorrelatesRequest, SimulationRequest
 
 router = APIRouter(prefix="/v1", tags=["submissions"])
 
@@ -72,6 +72,38 @@ async def check_analysis(request: Request, service: Context, owner: Owner) -> sc
         warnings=trial.warnings,
         request=checked.request,
     )
+
+
+@router.post(
+    "/correlates",
+    status_code=202,
+    responses=documented(400, 404, 413, 429),
+    openapi_extra=_takes(CorrelatesRequest),
+)
+async def submit_correlates(
+    request: Request, response: Response, service: Context, owner: Owner, key: IdempotencyKey = None
+) -> schemas.Job:
+    """Queues correlates of risk and controlled efficacy, for a panel of markers."""
+    return await _submit(
+        request,
+        response,
+        service,
+        owner,
+        key,
+        lambda document: _checked(CORRELATES, service, owner, document).job(),
+    )
+
+
+@router.post(
+    "/correlates/check",
+    responses=documented(400, 404, 413),
+    openapi_extra=_takes(CorrelatesRequest),
+)
+async def check_correlates(
+    request: Request, service: Context, owner: Owner
+) -> schemas.CorrelatesCheck:
+    """Shows what each marker would be fitted on. Fits nothing and stores nothing."""
+    return schemas.CorrelatesCheck.of(await _check(CORRELATES, request, service, owner))
 
 
 @router.post(

@@ -24,7 +24,7 @@ Json = dict[str, Any]
 @contextmanager
 def progress(job: Job) -> Iterator[Callable[[Job], None]]:
     """A bar on a terminal; elsewhere, a line whenever another tenth is done."""
-    noun = "replicates" if job.kind == "analysis" else "trials"
+    noun = "trials" if job.kind == "simulation" else "replicates"
     console, tenths = Console(stderr=True), {10} if job.finished else set[int]()
     columns = (
         TextColumn("{task.description}"),

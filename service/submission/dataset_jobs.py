@@ -55,11 +55,14 @@ def check(
     document: dict[str, Any],
 ) -> Checked:
     request: Any = validated(kind.request, document)
-    sizes.check_request(request.grid, request.inference.replicates, settings)
+    sizes.check_request(kind.grids(request), request.inference.replicates, settings)
     dataset, table = _read(database, limits, owner, request.dataset_id, request.data)
     work = kind.prepare(table, request, settings.max_levels)
     sizes.check_summary(
-        work, "/inference/replicates", "replicates × grid points × curves", settings
+        work,
+        "/inference/replicates",
+        "replicates × grid points × curves, over all markers",
+        settings,
     )
     filled = dict(kind.filled(work.prepared)) | {"data": None}
     return Checked(kind, work, request.model_copy(update=filled), dataset)

@@ -6,7 +6,7 @@ from pydantic import ValidationError
 
 from estimator.jobs import StudyWork
 from estimator.simulation import Study, study_like
-from service.kinds import ANALYSIS, SIMULATION
+from service.kinds import ANALYSIS, CORRELATES, SIMULATION
 from service.settings import Settings
 from service.store import jobs
 from service.store.database import Database
@@ -15,6 +15,12 @@ from service.submission.new_jobs import new_job
 from vecurve.documents import VERSION, AnalysisResult, SimulationProvenance, SimulationRequest
 from vecurve.refusal import RefusalError
 from vecurve.validation import invalid_fields
+
+INSTEAD = {
+    SIMULATION.name: "To repeat a simulation, post its provenance.request.",
+    CORRELATES.name: "It fits no model of the placebo arm to draw trials from: post one of its "
+    "markers to /v1/analyses, and name that job.",
+}
 
 
 def job(
@@ -48,8 +54,8 @@ def _analysis_result(database: Database, owner: str, job_id: str) -> AnalysisRes
         source, content = jobs.result(session, owner, job_id)
         if source.kind != ANALYSIS.name:
             detail = (
-                "from_job must name an analysis. To repeat a simulation, post its "
-                "provenance.request."
+                f"from_job must name an analysis, and job {job_id} is of kind {source.kind!r}. "
+                f"{INSTEAD[source.kind]}"
             )
             raise RefusalError("not_an_analysis", detail)
     return AnalysisResult.model_validate_json(content)

@@ -19,9 +19,10 @@ Size = tuple[str, str, int, int, str]
 """The code, the pointer, what is asked for, what is allowed, and what is counted."""
 
 
-def check_request(grid: Grid, replicates: int, settings: Settings) -> None:
-    """What can be refused before the data are read."""
-    _refuse(_request_sizes(grid, replicates, settings))
+def check_request(grids: dict[str, Grid], replicates: int, settings: Settings) -> None:
+    """What can be refused before the data are read. Each marker has a grid, by its pointer."""
+    markers = ("too_many_markers", "/markers", len(grids), settings.max_markers, "markers")
+    _refuse([markers, *_request_sizes(grids, replicates, settings)])
 
 
 def check_study(study: Study, settings: Settings) -> None:
@@ -41,7 +42,7 @@ def check_study(study: Study, settings: Settings) -> None:
         ("too_much_work", "/design/participants", each, work // TRIALS_IN_LARGEST_STUDY, counted),
         ("too_much_work", "/trials", study.trials * each, work, f"trials × {counted}"),
     ]
-    _refuse(_request_sizes(study.grid, replicates, settings) + sizes)
+    _refuse(_request_sizes({"/grid": study.grid}, replicates, settings) + sizes)
 
 
 def check_summary(work: AnyWork, pointer: str, factors: str, settings: Settings) -> None:
@@ -57,10 +58,13 @@ def _replicate_cost(study: Study) -> int:
     return bends * study.design.outcome().cost * costs[min(continuous, len(costs) - 1)]
 
 
-def _request_sizes(grid: Grid, replicates: int, settings: Settings) -> list[Size]:
-    most = settings.max_replicates
+def _request_sizes(grids: dict[str, Grid], replicates: int, settings: Settings) -> list[Size]:
+    most, most_points = settings.max_replicates, settings.max_grid_points
     return [
-        ("too_many_grid_points", "/grid", _points(grid), settings.max_grid_points, "grid points"),
+        *(
+            ("too_many_grid_points", pointer, _points(grid), most_points, "grid points")
+            for pointer, grid in grids.items()
+        ),
         ("too_many_replicates", "/inference/replicates", replicates, most, "replicates"),
     ]
 
