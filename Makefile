@@ -28,6 +28,7 @@ wheel: install
 bench: .venv/.installed-test
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.wider_models
+	$(BIN)/python -m benchmarks.correlates_speed
 	$(BIN)/python -m benchmarks.responsiveness
 
 soak: .venv/.installed-test
@@ -35,6 +36,7 @@ soak: .venv/.installed-test
 
 validate: install
 	$(BIN)/python -m benchmarks.validation $(STUDIES)
+	$(if $(STUDIES),,$(BIN)/python -m benchmarks.correlates_validation)
 
 constraints:
 	$(PYTHON) -m venv --clear build/pins

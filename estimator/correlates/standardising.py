@@ -11,12 +11,13 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from estimator.numerics.arrays import Floats, Integers
-from estimator.numerics.chain_rule import summing_matrix
 
-LOG_ACCURACY = 21.0
+LOG_ACCURACY = 18.0
 ANALYTIC_STRIP = 1.4
 """Each regression's risk is analytic and bounded within this distance of real η."""
 BLOCK_VALUES = 200_000
+BLOCK_ROWS = 300
+"""So few that a block of the recurrence stays in the processor's cache."""
 
 
 class Standardiser:
@@ -28,7 +29,12 @@ class Standardiser:
         self._by_cell, self._subgroup = terms[example], subgroup[example]
         self._by_cell[:, self._varying] = 0
         self._continuous = np.ascontiguousarray(terms[:, self._varying])
-        self._summing = summing_matrix(self._cell, len(example))
+        self._blocks = [
+            (cell, people[first : first + BLOCK_ROWS])
+            for cell in range(len(example))
+            for people in [np.flatnonzero(self._cell == cell)]
+            for first in range(0, len(people), BLOCK_ROWS)
+        ]
 
     def __call__(
         self,
@@ -59,13 +65,24 @@ class Standardiser:
             count = math.ceil((LOG_ACCURACY + widest) / math.asinh(ANALYTIC_STRIP / widest)) + 1
         if 2 * count * cells > len(offsets):
             return self._cell, offsets, weights
-        twice = (offsets - lowest - half) * (2 / np.maximum(half, 1e-300))
-        current, previous, moments = weights, weights * twice / 2, [self._summing @ weights]
-        for _ in range(count - 1):
-            current, previous = twice * current - previous, current
-            moments.append(self._summing @ current)
+        places = (offsets - lowest - half) / np.maximum(half, 1e-300)
+        moments = np.zeros((cells, count, weights.shape[1]))
+        for cell, people in self._blocks:
+            moments[cell] += _chebyshev_sums(places[people], weights[people], count)
         nodes = chebyshev.chebpts1(count)
         shares = chebyshev.chebvander(nodes, count - 1) * np.append(1, [2] * (count - 1)) / count
-        masses = shares @ np.stack(moments, axis=1)
+        masses = shares @ moments
         placed = np.tile(lowest + half * (1 + nodes[:, None]), (cells, 1))
         return np.repeat(np.arange(cells), count), placed, masses.reshape(len(placed), -1)
+
+
+def _chebyshev_sums(places: Floats, weights: Floats, count: int) -> Floats:
+    """Σ weight · T_k(place), for each k below `count`."""
+    twice, ones, spare = 2 * places, np.ones(len(places)), np.empty_like(weights)
+    current, previous = weights.copy(), weights * places
+    sums = [ones @ current]
+    for _ in range(count - 1):
+        np.subtract(np.multiply(twice, current, out=spare), previous, out=previous)
+        current, previous = previous, current
+        sums.append(ones @ current)
+    return np.array(sums)

@@ -14,6 +14,14 @@ def summing_matrix(group: Integers, groups: int, factor: Floats | None = None) -
     return sparse.csc_array((entries, group, np.arange(len(group) + 1)), shape=(groups, len(group)))
 
 
+def summing_matrices(group: Integers, groups: int, factors: Floats) -> sparse.csc_array:
+    """One `summing_matrix` for each column of factors, stacked."""
+    count = factors.shape[1]
+    places, ends = group[:, None] + groups * np.arange(count), count * np.arange(len(group) + 1)
+    shape = count * groups, len(group)
+    return sparse.csc_array((factors.ravel(), places.ravel(), ends), shape=shape)
+
+
 class Pooling:
     """Within a group, a likelihood depends on a few local parameters, `maps[group] @ parameters`.
 

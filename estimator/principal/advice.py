@@ -3,6 +3,10 @@
 from estimator.principal.prepared_trial import Trial
 
 VACCINE_CURVE_HOLDS = "The vaccine arm's risk curve hardly depends on that slope."
+ASK_INSTEAD = (
+    "Correlates of risk and controlled efficacy need no placebo markers: ask for them with "
+    "`vecurve correlates`, vecurve.correlate or POST /v1/correlates."
+)
 
 
 def ways_to_identify(trial: Trial) -> str:
@@ -21,8 +25,8 @@ def ways_to_identify(trial: Trial) -> str:
     }
     untried = [way for way, is_open in ways.items() if is_open]
     if not untried:
-        return "No further assumption is on offer: the trial has too few cases for this question."
-    return f"What can help: {'; '.join(untried)}."
+        return f"The trial has too few cases for this question. {ASK_INSTEAD}"
+    return f"What can help: {'; '.join(untried)}. {ASK_INSTEAD}"
 
 
 def see_the_range(trial: Trial) -> str:

@@ -3,12 +3,11 @@
 from typing import Protocol
 
 import numpy as np
-from scipy import sparse
 
 from estimator.models import censored_regression as regression
 from estimator.models.specification import Structure
 from estimator.numerics.arrays import Flags, Floats
-from estimator.numerics.chain_rule import summing_matrix
+from estimator.numerics.chain_rule import summing_matrices
 from estimator.numerics.collapse import Cells
 from estimator.numerics.multinomial import MultinomialLikelihood
 from estimator.numerics.newton import maximise
@@ -66,7 +65,7 @@ class _Multinomial:
             self._standard[[0, column], column] = -design[:, column].mean() / sd, 1 / sd
         design = design @ self._standard
         self._design, category = design[rows.source], measured.points.baseline.astype(int)
-        self._sums = sparse.vstack([summing_matrix(category, categories, x) for x in design.T])
+        self._sums = summing_matrices(category, categories, design)
         self.start: Floats = np.zeros((len(columns) * categories, 1))
 
     def fit(self, weights: Floats, start: Floats, tolerance: float) -> tuple[Floats, Flags]:

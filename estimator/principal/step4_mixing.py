@@ -4,10 +4,9 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
-from scipy import sparse
 
 from estimator.numerics.arrays import Flags, Floats, Integers
-from estimator.numerics.chain_rule import summing_matrix
+from estimator.numerics.chain_rule import summing_matrices
 from estimator.numerics.collapse import EXACT, Cells
 from estimator.numerics.multinomial import MultinomialLikelihood, log_probabilities
 from estimator.numerics.rising_orders import (
@@ -29,10 +28,7 @@ class MultinomialMixing:
         self._present, level = np.unique(measured.level, return_inverse=True)
         self._centre, self._scale = measured.marker.mean(), measured.marker.std() or 1.0
         self._range = self._design(np.linspace(measured.marker.min(), measured.marker.max(), 9))
-        self._sums = sparse.vstack(
-            [summing_matrix(level, len(self._present), x) for x in self._design(measured.marker).T],
-            format="csc",
-        )
+        self._sums = summing_matrices(level, len(self._present), self._design(measured.marker))
         cells = Cells([], measured.marker[:, None])
         # Separated levels make the likelihood too sharp to interpolate: the last orders are exact.
         self._collapse = cache(

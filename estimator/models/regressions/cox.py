@@ -7,11 +7,10 @@ mean weight.
 from collections.abc import Callable
 
 import numpy as np
-from scipy import sparse
 
 from estimator.models.regressions.regression import Contributions, OuterProducts, Regression
 from estimator.numerics.arrays import Flags, Floats, Integers
-from estimator.numerics.chain_rule import summing_matrix
+from estimator.numerics.chain_rule import summing_matrices, summing_matrix
 from estimator.numerics.newton import Evaluation, Objective
 from estimator.numerics.rising_orders import of_members
 from estimator.results import RegressionNames
@@ -40,8 +39,8 @@ class Cox(Regression):
         events, at, removed, terms = self._events, self._at, self._removed, design.shape[1]
         outer, observed = OuterProducts(design), design[events].T @ weights[events]
         mean_weights = (self._tied @ weights[events])[at] / self._ties
-        leaving = sparse.vstack([summing_matrix(self._step, self._steps, x) for x in design.T])
-        tied = sparse.vstack([summing_matrix(at, self._steps, x) for x in design[events].T])
+        leaving = summing_matrices(self._step, self._steps, design)
+        tied = summing_matrices(at, self._steps, design[events])
 
         def evaluate(coefficients: Floats, members: Integers) -> Evaluation:
             counted, seen = of_members(mean_weights, members), of_members(observed, members)

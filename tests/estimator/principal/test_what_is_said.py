@@ -55,6 +55,7 @@ def test_a_failed_fit_gives_the_overall_effect_and_the_vaccinees_risks_of_a_soun
     error = failure(frame, UNIDENTIFIED | inference)
     sound = analyse(frame, UNIDENTIFIED | inference | {"model": {"fixed": {"marker": 0}}})
     assert error.code == "not_identified"
+    assert "/v1/correlates" in str(error)
     assert error.overall.observed.model_dump() == pytest.approx(sound.overall.observed.model_dump())
     seen = [group.model_copy(update={"fitted": None}) for group in sound.diagnostics.by_marker]
     assert error.by_marker == seen
@@ -91,6 +92,7 @@ def test_advice_leaves_out_what_the_request_has_tried():
     assert all(words in plain for words in ("closeout", "holding baseline and", "Add sensitivity"))
     tried = advice(model={"fixed": {"arm:baseline": 0}}, sensitivity={"values": [0]})
     assert "holding baseline at 0" in tried
+    assert "/v1/correlates" in tried
     assert not any(words in tried for words in ("closeout", "arm:baseline", "Add sensitivity"))
 
 
