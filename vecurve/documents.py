@@ -163,5 +163,7 @@ class SimulationResult(_Summarised, StudyResult):
         return pd.concat(frames, ignore_index=True)
 
 
-Finished = AnalysisResult | SimulationResult
+TrialResult = AnalysisResult | CorrelatesResult
+"""A result from a real trial's data."""
+Finished = AnalysisResult | CorrelatesResult | SimulationResult
 """A result of any kind."""

@@ -13,27 +13,36 @@ from service.kinds import KINDS
 from service.store import jobs
 from vecurve.reporting import figures, html, tables
 from vecurve.reporting.figures import FigureName, Format
+from vecurve.reporting.kind import TableName
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["results"], responses=documented(404, 409))
 
 MEDIA_TYPES = {
-    "curves.csv": "text/csv",
-    "figure.svg": "image/svg+xml",
-    "figure.png": "image/png",
-    "figure.pdf": "application/pdf",
-    "report.html": "text/html",
+    "csv": "text/csv",
+    "svg": "image/svg+xml",
+    "png": "image/png",
+    "pdf": "application/pdf",
+    "html": "text/html",
 }
 NO_SCRIPTS = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
 AnyResult: Any = reduce(or_, (kind.result for kind in KINDS.values()))
 Which = Annotated[
     FigureName | None,
-    Query(description="`curves` for an analysis and `coverage` for a simulation, by default."),
+    Query(
+        description="By default `curves` for an analysis, `ratios` for correlates and `coverage` "
+        "for a simulation."
+    ),
 ]
+OneMarker = Annotated[str | None, Query(description="Draws this marker of a panel alone.")]
+
+
+def _media_type(filename: str) -> str:
+    return MEDIA_TYPES[filename.rpartition(".")[2]]
 
 
 def _serves(filename: str) -> dict[str, Any]:
-    content = {MEDIA_TYPES[filename]: {"schema": {"type": "string", "format": "binary"}}}
+    content = {_media_type(filename): {"schema": {"type": "string", "format": "binary"}}}
     return {
         "path": f"/{filename}",
         "response_class": Response,
@@ -58,7 +67,7 @@ async def _rendered(
     headers = {"Content-Disposition": f'inline; filename="{job_id[:8]}-{filename}"'}
     if not filename.endswith(".pdf"):  # Browsers' PDF viewers count as embedded objects.
         headers["Content-Security-Policy"] = NO_SCRIPTS
-    return Response(content, media_type=MEDIA_TYPES[filename], headers=headers)
+    return Response(content, media_type=_media_type(filename), headers=headers)
 
 
 @router.get("/result", response_model=AnyResult)
@@ -73,6 +82,14 @@ async def get_curves(job_id: str, service: Context, owner: Owner) -> Response:
     return await _rendered(service, owner, job_id, "curves.csv", tables.curves_csv)
 
 
+@router.get(**_serves("{table}.csv"))
+async def get_table(job_id: str, table: TableName, service: Context, owner: Owner) -> Response:
+    """A table of a correlates job, with every marker."""
+    return await _rendered(
+        service, owner, job_id, f"{table}.csv", lambda result: tables.table_csv(result, table)
+    )
+
+
 @router.get(**_serves("report.html"))
 async def get_report(job_id: str, service: Context, owner: Owner) -> Response:
     """One self-contained page that prints well."""
@@ -82,14 +99,14 @@ async def get_report(job_id: str, service: Context, owner: Owner) -> Response:
 def _add_figure_route(form: Format) -> None:
     @router.get(**_serves(f"figure.{form}"), name=f"get_figure_{form}")
     async def get_figure(
-        job_id: str, service: Context, owner: Owner, name: Which = None
+        job_id: str, service: Context, owner: Owner, name: Which = None, marker: OneMarker = None
     ) -> Response:
         return await _rendered(
             service,
             owner,
             job_id,
             f"figure.{form}",
-            lambda result: figures.render(result, name, form),
+            lambda result: figures.render(result, name, form, marker),
         )
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 
 from estimator.request import Analysis, spelt_out
-from estimator.results import OutcomeCheck, Sample
+from estimator.results import OutcomeCheck, RowCounts, Sample
 from vecurve.reporting.wording import counted
 
 
-def left_out(sample: Sample) -> list[str]:
+def left_out(sample: RowCounts) -> list[str]:
     groups = {
         ("participant", "with an event before or at the marker visit"): sample.early_events,
         ("participant", "whose follow-up ended without an event by the marker visit"): (
@@ -17,7 +17,7 @@ def left_out(sample: Sample) -> list[str]:
     }
     listed = [f"{counted(count, noun)} {why}" for (noun, why), count in groups.items() if count]
     sentences = [f"Left out: {'; '.join(listed)}."] if listed else []
-    if sample.readings_unused:
+    if isinstance(sample, Sample) and sample.readings_unused:
         sentences.append(
             f"That leaves {counted(sample.readings_unused, 'reading')} of the marker unused."
         )

@@ -1,7 +1,7 @@
 """What a result's tests and bands are worth, given what it holds and what its checks found."""
 
 from estimator.results import WiderFit, WiderOption
-from vecurve.documents import AnalysisResult
+from vecurve.documents import AnalysisResult, TrialResult
 from vecurve.reporting.caveats import held_values
 from vecurve.reporting.terms import terms_of
 from vecurve.reporting.wording import WIDER_MODELS, amount
@@ -21,7 +21,7 @@ VOIDING = {*OF_THE_FILE, "risk_model_misfit", "marker_model_misfit", "degenerate
 """The warnings under which the bands and the tests do not have their level."""
 
 
-def codes_of(result: AnalysisResult) -> set[str]:
+def codes_of(result: TrialResult) -> set[str]:
     return {notice.code for notice in result.warnings}
 
 
@@ -48,7 +48,7 @@ def objection(result: AnalysisResult, name: str) -> str | None:
     return None
 
 
-def doubts_about_the_file(result: AnalysisResult) -> list[str]:
+def doubts_about_the_file(result: TrialResult) -> list[str]:
     return [text for code, text in OF_THE_FILE.items() if code in codes_of(result)]
 
 

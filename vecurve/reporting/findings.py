@@ -1,15 +1,18 @@
 """A result in plain sentences."""
 
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 from operator import itemgetter
 
 import numpy as np
 
-from estimator.results import MARGINAL, Band, SubgroupCurves
-from vecurve.documents import AnalysisResult, SimulationResult
+from estimator.results import MARGINAL, ArmName, Band, SubgroupCurves
+from vecurve.documents import AnalysisResult, SimulationResult, TrialResult
 from vecurve.reporting import caveats, evidence
-from vecurve.reporting.terms import terms_of
+from vecurve.reporting.terms import Terms, terms_of
 from vecurve.reporting.wording import OF_THE_OBSERVED, amount, bearing_on_trust, percent, rounded_p
+
+NOTHING_SHOWN = "Nowhere does the simultaneous band rule out a lack of effect."
 
 
 def compared(result: AnalysisResult) -> tuple[str, str]:
@@ -21,7 +24,8 @@ def compared(result: AnalysisResult) -> tuple[str, str]:
 def analysis_findings(result: AnalysisResult) -> list[str]:
     request, name = result.provenance.request, terms_of(result).name
     sentences = evidence.doubts_about_the_file(result)
-    sentences.append(" ".join([*_overall(result), *caveats.left_out(result.sample)]))
+    cases = {each.arm: each.total for each in result.sample.patterns if each.event}
+    sentences.append(" ".join([*overall(result, cases), *caveats.left_out(result.sample)]))
     codes = evidence.codes_of(result)
     if codes & OF_THE_OBSERVED:
         sentences.append("Those figures, and everything below, are subject to the warnings above.")
@@ -56,10 +60,9 @@ def _subgroups(result: AnalysisResult) -> list[str]:
     return [" ".join(sentences)] if sentences else []
 
 
-def _overall(result: AnalysisResult) -> list[str]:
+def overall(result: TrialResult, cases: Mapping[ArmName, int]) -> list[str]:
     terms, sample, observed = terms_of(result), result.sample, result.overall.observed
     if terms.has_cases:
-        cases = {p.arm: p.total for p in sample.patterns if p.event}
         opening = (
             f"Among {sample.analysed:,} participants, {cases['vaccine']:,} vaccinees and "
             f"{cases['placebo']:,} placebo recipients {terms.outcome.measure.names.case}"
@@ -119,10 +122,11 @@ def _curve_in_words(result: AnalysisResult, subgroup: str, curve: SubgroupCurves
     return text
 
 
-def _band_in_words(result: AnalysisResult, band: Band) -> str:
-    terms, shown = terms_of(result), dict[str, list[str]]()
+def shown_along(terms: Terms, grid: Sequence[float], band: Band) -> str:
+    """What a band shows, and where. Empty if it holds no effect throughout."""
+    shown = dict[str, list[str]]()
     points = sorted(
-        zip(result.grid.marker, map(terms.shown_by, band.lower, band.upper), strict=True),
+        zip(grid, map(terms.shown_by, band.lower, band.upper), strict=True),
         key=itemgetter(0),
     )
     for effect, run in groupby(points, key=itemgetter(1)):
@@ -131,9 +135,12 @@ def _band_in_words(result: AnalysisResult, band: Band) -> str:
         if effect:
             where = f"from {amount(low)} to {amount(high)}" if low < high else f"at {amount(low)}"
             shown.setdefault(effect, []).append(where)
-    if not shown:
-        return "Nowhere does the simultaneous band rule out a lack of effect."
-    listed = ", and ".join(f"{effect} {' and '.join(runs)}" for effect, runs in shown.items())
+    return ", and ".join(f"{effect} {' and '.join(runs)}" for effect, runs in shown.items())
+
+
+def _band_in_words(result: AnalysisResult, band: Band) -> str:
+    if not (listed := shown_along(terms_of(result), result.grid.marker, band)):
+        return NOTHING_SHOWN
     if evidence.rests_on(result, "flat"):
         return f"Only if what is held is true does the simultaneous band show {listed}."
     if evidence.objection(result, "flat"):

@@ -7,7 +7,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from vecurve.documents import Finished
-from vecurve.reporting import figures, wording
+from vecurve.reporting import figures, notices, wording
 from vecurve.reporting.drawing.canvas import title
 from vecurve.reporting.kinds import kind_of
 
@@ -32,11 +32,11 @@ _TEMPLATES.filters.update(
 def report(result: Finished) -> bytes:
     kind, request = kind_of(result), result.provenance.request
     # As images, so that nothing in a figure can act as part of the page.
-    images = [
-        (caption, base64.b64encode(figures.render(result, name, "svg")).decode())
+    images = {
+        name: (caption, base64.b64encode(figures.render(result, name, "svg")).decode())
         for name in figures.available(result)
         if (caption := kind.figures[name].caption_for(result))
-    ]
+    }
     context: dict[str, Any] = {
         "result": result,
         "request": request,
@@ -44,6 +44,7 @@ def report(result: Finished) -> bytes:
             request.model_dump(mode="json", exclude={"dataset_id"}), indent=1, ensure_ascii=False
         ),
         "images": images,
+        "warnings": notices.listed(result.warnings),
         "serious": wording.bearing_on_trust(notice.code for notice in result.warnings),
         "findings": kind.findings(result),
     }

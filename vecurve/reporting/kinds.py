@@ -1,58 +1,19 @@
 """What each kind of result shows. A new kind is one more entry in `KINDS`."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, Generic, Literal, TypeVar
+from typing import Any
 
 import pandas as pd
-from matplotlib.figure import Figure
 
-from vecurve.documents import AnalysisResult, Finished, SimulationResult
+from vecurve.documents import AnalysisResult, CorrelatesResult, Finished, SimulationResult
 from vecurve.reporting import caveats, evidence, findings, glosses
+from vecurve.reporting.correlates.entry import CORRELATES
 from vecurve.reporting.drawing import checks, curves, differences, outcomes, studies
+from vecurve.reporting.kind import Drawing, Kind
 from vecurve.reporting.methods import methods
 from vecurve.reporting.terms import terms_of
 from vecurve.reporting.wording import WIDER_MODELS, spread_out
 
-FigureName = Literal[
-    "curves",
-    "difference",
-    "risks",
-    "surface",
-    "diagnostics",
-    "sensitivity",
-    "coverage",
-    "incidence",
-    "by_marker",
-    "difference_ratio",
-]
-Shown = TypeVar("Shown", bound=Finished)
-
 TABULATED_POINTS = 11
-
-
-@dataclass(frozen=True)
-class Drawing(Generic[Shown]):
-    draw: Callable[[Shown], Figure]
-    caption: str | Callable[[Shown], str] | None
-    """None keeps it out of the report, where another figure includes it."""
-    needs: str | None = None
-    """The field of the result without which there is no such figure."""
-
-    def caption_for(self, result: Shown) -> str | None:
-        return self.caption(result) if callable(self.caption) else self.caption
-
-
-@dataclass(frozen=True)
-class Kind(Generic[Shown]):
-    figures: dict[FigureName, Drawing[Shown]]
-    """In the report's order. The first is the default."""
-    tables: dict[str, Callable[[Shown], pd.DataFrame]]
-    page: str
-    page_values: Callable[[Shown], dict[str, Any]]
-    """What the page needs beyond what every page gets."""
-    findings: Callable[[Shown], list[str]]
-    """The summary, in the report and when the result is printed."""
 
 
 def _along_the_marker(result: AnalysisResult | SimulationResult) -> dict[str, Any]:
@@ -122,6 +83,7 @@ KINDS: dict[type[Finished], Kind[Any]] = {
         page_values=_analysis_values,
         findings=findings.analysis_findings,
     ),
+    CorrelatesResult: CORRELATES,
     SimulationResult: Kind[SimulationResult](
         figures={
             "coverage": Drawing(studies.bias_and_coverage, "Bias and coverage along the marker.")
@@ -130,6 +92,7 @@ KINDS: dict[type[Finished], Kind[Any]] = {
         page="simulation.html",
         page_values=_along_the_marker,
         findings=findings.simulation_findings,
+        default_figure="coverage",
     ),
 }
 

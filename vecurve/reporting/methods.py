@@ -17,7 +17,7 @@ def methods(result: AnalysisResult) -> str:
     return " ".join([opening, *(sentence for part in parts for sentence in part(result))])
 
 
-def _scale(assay: Assay) -> str:
+def assay_scale(assay: Assay) -> str:
     text = "untransformed" if assay.transform == "none" else f"on the {assay.transform} scale"
     if assay.limit is not None:
         text += (
@@ -31,14 +31,17 @@ def _scale(assay: Assay) -> str:
 
 def _data(result: AnalysisResult) -> list[str]:
     request, sample = result.provenance.request, result.sample
-    sentences = [f"The marker ({request.marker.column}) was analysed {_scale(request.marker)}."]
+    sentences = [
+        f"The marker ({request.marker.column}) was analysed {assay_scale(request.marker)}."
+    ]
     if request.baseline is None or result.baseline_model is None:
         sentences.append("No baseline reading was used.")
     elif request.baseline.kind == "categorical":
         sentences.append(f"The baseline ({request.baseline.column}) was categorical.")
     else:
         sentences.append(
-            f"The baseline ({request.baseline.column}) was analysed {_scale(request.baseline)}."
+            f"The baseline ({request.baseline.column}) was analysed "
+            f"{assay_scale(request.baseline)}."
         )
     if sample.baselines_filled:
         sentences.append(

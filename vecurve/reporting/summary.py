@@ -3,6 +3,7 @@
 import textwrap
 
 from vecurve.documents import Finished
+from vecurve.reporting import notices
 from vecurve.reporting.kinds import kind_of
 from vecurve.reporting.printable import printable
 
@@ -10,7 +11,7 @@ WIDTH = 100
 
 
 def summary(result: Finished) -> str:
-    warnings = [f"Warning {notice.code}: {notice.message}" for notice in result.warnings]
+    warnings = [f"Warning {code}: {text}" for code, text in notices.listed(result.warnings)]
     paragraphs = [
         type(result).__name__,
         *(warnings or ["No check raised a warning."]),

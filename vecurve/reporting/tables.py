@@ -21,6 +21,8 @@ def table_csv(result: Finished, name: str) -> bytes:
         detail = f"This result has no {name} table. It has: {', '.join(tables)}."
         raise RefusalError("no_such_table", detail, 404)
     frame = tables[name](result)
+    if "warnings" in frame:
+        return to_csv(frame)
     # The table travels without the result, so it carries the warnings' codes itself.
     codes = " ".join(dict.fromkeys(notice.code for notice in result.warnings))
     # Programs may count columns, so `warnings` keeps its place ahead of `measure`.

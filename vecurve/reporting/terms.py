@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from typing import Self
 
 from estimator.models import CONTRASTS, Outcome, outcome_of
-from estimator.request import Analysis, ContrastName, DateColumns
+from estimator.request import Analysis, ContrastName, Correlates, DateColumns
 from estimator.results import ArmName, Scalar
-from vecurve.documents import AnalysisResult
+from vecurve.documents import TrialResult
 from vecurve.reporting.wording import amount, efficacy, percent, ratio
 
 
-def terms_of(result: AnalysisResult) -> "Terms":
+def terms_of(result: TrialResult) -> "Terms":
     return Terms.of(result.provenance.request)
 
 
@@ -22,8 +22,9 @@ class Terms:
     contrast: ContrastName
 
     @classmethod
-    def of(cls, request: Analysis) -> Self:
-        return cls(outcome_of(request.outcome, request.model), request.contrast)
+    def of(cls, request: Analysis | Correlates) -> Self:
+        model = request.model if isinstance(request, Analysis) else None
+        return cls(outcome_of(request.outcome, model), request.contrast)
 
     @property
     def noun(self) -> str:

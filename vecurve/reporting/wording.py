@@ -44,6 +44,12 @@ HEADLINES = {
     "horizon_beyond_arm": "an arm's follow-up ends before the horizon",
     "overdispersion": "the counts vary more than the model allows",
     "outcome_misfit": "the outcome is not normal",
+    "weights_inconsistent": "the weighted subsample may not stand for the vaccine arm",
+    "few_cases": "there are few cases for the number of terms",
+    "hazards_not_proportional": "a marker's hazard ratio changes with time",
+    "value_not_assayed": "no vaccinee with some covariate value was assayed",
+    "marker_failed": "a marker could not be fitted",
+    "joint_failed": "the joint fit failed",
     "trials_failed": "many trials could not be fitted",
 }
 """The warnings that bear on whether a curve can be trusted, as a figure states them."""
@@ -78,6 +84,11 @@ def capital(text: str) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def some_of(names: Sequence[str], most: int = 12) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
 
 
 def amount(value: float | None, digits: int = 3) -> str:

@@ -120,21 +120,27 @@ class ReadingAxis:
         upper = getattr(self.assay, "upper_limit", None)
         return np.asarray(np.clip(values, self.assay.limit, upper), dtype=float)
 
-    def apply(self, axes: Axes, values: Floats, *, named: bool = True) -> None:
+    def apply(
+        self, axes: Axes, values: Floats, *, named: bool = True, sparse: bool = False
+    ) -> None:
+        """`sparse` is for a narrow panel, with room for about three ticks."""
         low, high = float(values.min()), float(values.max())
         if self.assay.transform == "none":
             margin = 0.04 * (high - low) or 0.5
             axes.set_xlim(low - margin, high + margin)
-            axes.xaxis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
+            axes.xaxis.set_major_locator(
+                ticker.MaxNLocator(3 if sparse else 5, steps=[1, 2, 5, 10])
+            )
         else:
             factor = (high / low) ** 0.04 if high > low else 2
             axes.set_xscale("log")
             axes.set_xlim(low / factor, high * factor)
-            steps = (1,) if high / low > 150 else (1, 3) if high / low > 12 else (1, 2, 3, 5)
+            fold = (high / low) ** (1.6 if sparse else 1)
+            steps = (1,) if fold > 150 else (1, 3) if fold > 12 else (1, 2, 3, 5)
             axes.xaxis.set_major_locator(
-                ticker.LogLocator(subs=steps, numticks=6 if high / low < 5e3 else 4)
+                ticker.LogLocator(subs=steps, numticks=6 if fold < 5e3 else 4)
                 if high / low > 3
-                else ticker.MaxNLocator(4)
+                else ticker.MaxNLocator(2 if sparse else 4)
             )
             axes.xaxis.set_minor_formatter(ticker.NullFormatter())
         axes.xaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: amount(value, 4)))

@@ -1,31 +1,22 @@
 """A row of panels along the marker, each with the markers' distribution beneath it."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
-import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
-from estimator.results import Curve, Numbers
 from vecurve.documents import AnalysisResult
-from vecurve.reporting.drawing.canvas import COLUMNS, GREY, Floats, ReadingAxis, figure_of, numbers
-
-BAND_ALPHA, INTERVAL_ALPHA, FAINT_ALPHA = 0.14, 0.24, 0.3
-FAR = 1e4
-"""Renderers lose a shape whose corners lie much farther out than this, times the curves' size."""
+from vecurve.reporting.drawing.canvas import COLUMNS, GREY, figure_of
+from vecurve.reporting.drawing.tracer import Tracer
 
 
-class Panels:
+class Panels(Tracer):
     def __init__(self, result: AnalysisResult, count: int, most_columns: int = COLUMNS) -> None:
-        self._result, self._axis = result, ReadingAxis(result.provenance.request.marker)
-        self._order = np.argsort(result.grid.marker, kind="stable")
-        self._markers = self._axis.place(result.grid.marker)[self._order]
-        overall, sd = result.overall.observed, result.outcome_model.get("sd")
-        sizes = (1, overall.risk_placebo, overall.risk_vaccine, sd and sd.estimate)
-        self._far = FAR * max(abs(size) for size in sizes if size)
+        sd, banded = result.outcome_model.get("sd"), bool(result.curves["marginal"].pointwise)
+        marker = result.provenance.request.marker
+        super().__init__(
+            result, marker, result.grid.marker, banded=banded, sd=sd.estimate if sd else None
+        )
+        self._result = result
         self.figure, rows, self._columns = figure_of(result, count, 2.9, most_columns)
         self._grid = self.figure.add_gridspec(2 * rows, self._columns, height_ratios=[6, 1] * rows)
 
@@ -43,68 +34,7 @@ class Panels:
                 beneath.set_ylabel(
                     "Vaccinees", rotation=0, ha="right", va="center", fontsize=7, color=GREY
                 )
-            self._axis.apply(main, self._markers, named=False)
-            self._axis.apply(beneath, self._markers)
+            self.set_axis(main, named=False)
+            self.set_axis(beneath, named=True)
             main.tick_params(labelbottom=False)
             yield main, not column
-
-    def line(
-        self, axes: Axes, values: Numbers, support: Sequence[float], colour: Any, **style: Any
-    ) -> None:
-        """Faint where fewer than 2.5% of the subgroup's markers lie beyond."""
-        along = self._along(values)
-        if len(self._markers) < 3:
-            style["marker"] = "o"
-        axes.plot(self._markers, along, color=colour, alpha=FAINT_ALPHA, **style)
-        if support:
-            (solid,) = axes.plot(self._markers, along, color=colour, **style)
-            low, high = axes.get_xlim()
-            # Support that reaches the end of the grid leaves the last point whole.
-            left = low if support[0] <= self._markers[0] else support[0]
-            right = high if support[1] >= self._markers[-1] else support[1]
-            window = axes.axvspan(
-                np.clip(left, low, high), np.clip(right, low, high), visible=False
-            )
-            solid.set_clip_path(window)
-
-    def curve(
-        self, axes: Axes, curve: Curve, support: Sequence[float], colour: str, **style: Any
-    ) -> None:
-        for interval, alpha in (
-            (curve.simultaneous, BAND_ALPHA),
-            (curve.pointwise, INTERVAL_ALPHA),
-        ):
-            if interval:
-                lower = self._along(interval.lower, -self._far)
-                upper = self._along(interval.upper, self._far)
-                width = 6 if len(self._markers) == 1 else 0
-                axes.fill_between(
-                    self._markers, lower, upper, color=colour, alpha=alpha, linewidth=width
-                )
-        self.line(axes, curve.estimate, support, colour, **style)
-
-    def key(self) -> list[Artist]:
-        level = f"{100 * self._result.provenance.request.inference.level:g}%"
-        handles: list[Artist] = [Line2D([], [], color=GREY, label="Estimate")]
-        if self._result.curves["marginal"].pointwise:
-            handles += [
-                Patch(
-                    color=GREY,
-                    alpha=BAND_ALPHA + INTERVAL_ALPHA,
-                    linewidth=0,
-                    label=f"{level} pointwise",
-                ),
-                Patch(color=GREY, alpha=BAND_ALPHA, linewidth=0, label=f"{level} simultaneous"),
-            ]
-        handles.append(
-            Line2D([], [], color=GREY, alpha=FAINT_ALPHA, label="Outside the central 95%")
-        )
-        if any(self._markers[0] <= limit <= self._markers[-1] for limit in self._axis.limits):
-            handles.append(
-                Line2D([], [], color=GREY, linewidth=0.7, linestyle=":", label="Assay limit")
-            )
-        return handles
-
-    def _along(self, values: Numbers, unbounded: float = np.nan) -> Floats:
-        along = np.nan_to_num(numbers(values)[self._order], nan=unbounded)
-        return np.clip(along, -self._far, self._far)

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from estimator.models import CONTRASTS
 from estimator.results import Curve
-from vecurve.documents import AnalysisResult
+from vecurve.documents import AnalysisResult, TrialResult
 from vecurve.reporting.drawing import canvas
 from vecurve.reporting.drawing.canvas import Floats, numbers
 from vecurve.reporting.terms import terms_of
@@ -35,13 +35,17 @@ def extent(
     return canvas.sensible_range(shown, reference)
 
 
-def arm_curves(result: AnalysisResult) -> list[Curve]:
-    return [
-        arm for each in result.curves.values() for arm in (each.risk_placebo, each.risk_vaccine)
-    ]
+def arm_curves(result: TrialResult) -> list[Curve]:
+    if isinstance(result, AnalysisResult):
+        curves = list(result.curves.values())
+    else:
+        curves = [
+            each for own in result.markers.values() for each in (own.controlled or {}).values()
+        ]
+    return [arm for each in curves for arm in (each.risk_placebo, each.risk_vaccine)]
 
 
-def widest_arm(result: AnalysisResult) -> tuple[float, float]:
+def widest_arm(result: TrialResult) -> tuple[float, float]:
     if not terms_of(result).has_ratios:
         return -np.inf, np.inf
     observed = result.overall.observed
@@ -50,7 +54,7 @@ def widest_arm(result: AnalysisResult) -> tuple[float, float]:
     return 0, 2 * min(highest, farthest or highest)
 
 
-def widest_contrast(result: AnalysisResult) -> tuple[float, float]:
+def widest_contrast(result: TrialResult) -> tuple[float, float]:
     """A difference of rates or means is in the file's units, so it has no usual range."""
     terms = terms_of(result)
     if terms.is_difference and not terms.is_probability:
@@ -59,9 +63,7 @@ def widest_contrast(result: AnalysisResult) -> tuple[float, float]:
     return WIDEST[terms.contrast]
 
 
-def contrast_axis(
-    axes: Axes, result: AnalysisResult, curves: Iterable[Curve], *, named: bool
-) -> None:
+def contrast_axis(axes: Axes, result: TrialResult, curves: Iterable[Curve], *, named: bool) -> None:
     terms = terms_of(result)
     no_effect = CONTRASTS[terms.contrast].no_effect
     axes.axhline(no_effect, color="black", linewidth=0.6)

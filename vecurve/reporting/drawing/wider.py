@@ -11,7 +11,7 @@ from estimator.results import Numbers, WiderFit, WiderOption
 from vecurve.documents import AnalysisResult
 from vecurve.reporting.drawing import canvas, ranges
 from vecurve.reporting.drawing.canvas import BLUE, VERMILION, ReadingAxis, numbers
-from vecurve.reporting.drawing.panels import FAR
+from vecurve.reporting.drawing.tracer import FAR
 from vecurve.reporting.terms import terms_of
 from vecurve.reporting.wording import WIDER_MODELS, capital, rounded_p
 

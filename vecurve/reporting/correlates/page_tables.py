@@ -1,0 +1,188 @@
+"""The report's tables, as text."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from estimator.results import MARGINAL, Curve, JointAssociation, MarkerResult
+from vecurve.documents import CorrelatesResult
+from vecurve.reporting.correlates import phrases, selection
+from vecurve.reporting.correlates.phrases import interval, p_text
+from vecurve.reporting.terms import terms_of
+from vecurve.reporting.wording import ABSENT, amount, capital, percent, ratio, spread_out
+
+POINTS = 5
+GROUPS = {"cases": "Cases", "non_cases": "Non-cases", "all": "Vaccinees"}
+
+
+@dataclass(frozen=True)
+class Table:
+    caption: str
+    rows: list[dict[str, str]]
+    """Each by the columns' headings."""
+    prose: bool = False
+
+
+class PageTables:
+    def __init__(self, result: CorrelatesResult) -> None:
+        self._result, self._terms = result, terms_of(result)
+        self._fitted, self._asked = selection.fitted(result), selection.asked(result)
+        self._flagged = selection.flagged(result)
+        banded = any(selection.p_value(each) is not None for each in self._fitted.values())
+        self._limits = f" In brackets are {phrases.level(result)} intervals." * banded
+
+    def _named(self, name: str) -> dict[str, str]:
+        return {"Marker": name + " †" * (name in self._flagged)}
+
+    def _counts(self, assayed: int, cases: int) -> dict[str, str]:
+        counts = {"Assayed": f"{assayed:,}"}
+        return counts | {"Cases": f"{cases:,}"} if self._terms.has_cases else counts
+
+    def assayed(self) -> Table:
+        rows = [
+            self._named(name)
+            | self._counts(marker.assayed, marker.cases)
+            | {
+                "Censored": f"{censoring.below + censoring.above:,} of {censoring.measured:,}",
+                "Effective size": amount(found.weights.effective_size if found else None),
+                "Largest weight": amount(found.weights.largest if found else None),
+            }
+            for name, marker in self._result.markers.items()
+            for censoring, found in [(marker.censoring["marker"], marker.diagnostics)]
+        ]
+        return Table("The vaccinees in each marker's fit, and the readings beyond a limit.", rows)
+
+    def failed(self) -> Table:
+        rows = [
+            {"Marker": name, "Error": marker.error.code, "Why": marker.error.detail}
+            for name, marker in self._result.markers.items()
+            if marker.error
+        ]
+        return Table("The markers that could not be fitted.", rows, prose=True)
+
+    def distributions(self) -> Table:
+        rows = [
+            self._named(name)
+            | {
+                GROUPS[
+                    group
+                ]: f"{amount(each.quantiles[2])} ({phrases.span(*each.quantiles[1::2])})"
+                for group, each in marker.diagnostics.distribution.items()
+            }
+            for name, marker in self._fitted.items()
+            if marker.diagnostics
+        ]
+        return Table("Weighted medians and quartiles, in the file's units.", rows)
+
+    def ratios(self) -> Table:
+        rows = self._associations(self._fitted)
+        if selection.is_panel(self._result) and self._limits:
+            for row, marker in zip(rows, self._fitted.values(), strict=True):
+                assert marker.slope
+                row["Adjusted p"] = p_text(marker.slope.p_adjusted)
+                row["q"] = p_text(marker.slope.q_value)
+        measure = capital(phrases.measure(self._result))
+        return Table(f"{measure}s, with each marker in a fit of its own.{self._limits}", rows)
+
+    def joint(self) -> Table:
+        fits = self._result.joint or {}
+        assayed = max((fit.assayed for fit in fits.values()), default=0)
+        caption = (
+            f"The joint fit, with the other markers held fixed, in the {assayed:,} vaccinees who "
+            "have them all. Its p-values are not adjusted."
+        )
+        return Table(caption, self._associations(fits))
+
+    def _associations(
+        self, fits: Mapping[str, MarkerResult | JointAssociation]
+    ) -> list[dict[str, str]]:
+        write = phrases.writer(self._result)
+        return [
+            self._named(name)
+            | {
+                "Per SD": interval(phrases.per_sd(fit), write),
+                "Per unit": interval(phrases.per_unit(fit), write),
+                "Unit": phrases.unit(self._asked[name])
+                .replace("unit of ", "")
+                .replace("unit", "1"),
+                "SD": amount(fit.sd),
+                "p": p_text(fit.slope.p_value if fit.slope else None),
+            }
+            for name, fit in fits.items()
+        ]
+
+    def tertiles(self) -> Table:
+        against, rows = self._result.regression.ratio or "difference", []
+        for name, marker in self._fitted.items():
+            tertiles = marker.tertiles or []
+            for place, (group, each) in enumerate(
+                zip(phrases.tertile_names(tertiles), tertiles, strict=True)
+            ):
+                adjusted = each.ratio if self._terms.has_ratios else each.coefficient
+                compared = (
+                    interval(adjusted, phrases.writer(self._result)) if place else "reference"
+                )
+                rows.append(
+                    ({"Marker": ""} if place else self._named(name))
+                    | {"Tertile": group, "Readings": phrases.span(*each.range)}
+                    | self._counts(each.assayed, each.cases)
+                    | {capital(self._terms.noun): interval(each.risk, self._terms.in_arm)}
+                    | {f"Adjusted {against}": compared}
+                )
+        caption = f"The observed {self._terms.quantity} in each tertile, weighted for the sampling."
+        if self._terms.has_cases:
+            caption += " A group with no case has no ratio."
+        return Table(caption + self._limits, rows)
+
+    def controlled(self) -> Table:
+        terms, rows = self._terms, []
+        for name, marker in selection.leading(self._fitted).items():
+            assert marker.grid
+            assert marker.controlled
+            curve, own = marker.controlled[MARGINAL], marker.confounding
+            for place, at in enumerate(spread_out(marker.grid.marker, POINTS)):
+                row = ({"Marker": ""} if place else self._named(name)) | {
+                    "Set to": amount(marker.grid.marker[at]),
+                    f"Controlled {terms.noun}": terms.in_arm(curve.risk_vaccine.estimate[at]),
+                    capital(terms.name): self._banded(curve, at),
+                }
+                if terms.has_ratios:
+                    row["Conservative"] = self._banded(own.conservative, at) if own else ABSENT
+                rows.append(row)
+        caption = f"The controlled {terms.full_name}, over all vaccinees."
+        if self._limits:
+            caption += f" In brackets are {phrases.level(self._result)} simultaneous bands."
+        if cut := selection.cut_short(self._fitted):
+            caption += f" {cut} The table curves.csv holds all."
+        return Table(caption, rows)
+
+    def _banded(self, curve: Curve, at: int) -> str:
+        point = Curve(estimate=curve.estimate, pointwise=curve.simultaneous).at(at)
+        return interval(point, self._terms.effect)
+
+    def confounding(self) -> Table:
+        rows = [
+            self._named(name)
+            | {
+                "15% and 85% quantiles": phrases.span(*own.quantiles),
+                f"Controlled {self._terms.noun} ratio": interval(own.risk_ratio, ratio),
+                "E-value": ratio(own.e_value),
+                "For the nearer limit": ratio(own.e_value_limit),
+            }
+            for name, marker in self._fitted.items()
+            if (own := marker.confounding)
+        ]
+        return Table(f"The ratio is at the higher quantile over the lower.{self._limits}", rows)
+
+    def mediation(self) -> Table:
+        rows = [
+            self._named(name)
+            | {
+                "Below the limit": percent(own.below_limit),
+                "Direct effect": interval(own.direct, ratio),
+                "Indirect effect": interval(own.indirect, ratio),
+                "Proportion mediated": interval(own.proportion_mediated, lambda x: percent(x, 0)),
+            }
+            for name, marker in self._fitted.items()
+            if (own := marker.mediation)
+        ]
+        return Table(f"The effects are {self._terms.noun} ratios: 1 is none.{self._limits}", rows)
