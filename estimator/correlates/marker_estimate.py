@@ -34,6 +34,8 @@ class MarkerFit(Record):
     below_limit: float
     tertiles: list[Tertile]
     """Without their risks and ratios."""
+    compared: list[bool]
+    """Whether the data determine each tertile's term. The lowest has none to determine."""
     support: dict[str, list[float]]
     diagnostics: MarkerDiagnostics
     warnings: list[Notice]
@@ -69,6 +71,7 @@ def fit_marker(model: MarkerModel, transform: Transform, arms: Floats) -> Marker
         markers=marker_spread.histograms(subgroups, transform),
     )
     centre, centre_risk = _centre(model, found, arms[1, 0])
+    higher = model.groups - 1
     return MarkerFit(
         coefficients=found,
         estimates=estimates,
@@ -78,6 +81,7 @@ def fit_marker(model: MarkerModel, transform: Transform, arms: Floats) -> Marker
         centre_risk=centre_risk,
         below_limit=np.average(model.points.marker_state == BELOW, weights=weights[:, 0]),
         tertiles=_tertiles(model, transform),
+        compared=[True, *(model.tertiles.at(found.tertiles).settled(higher) if higher else [])],
         support={name: transform.to_file_units(ends) for name, ends in support.items()},
         diagnostics=diagnostics,
         warnings=checks.warnings(model, diagnostics, arms[1, 0]),
@@ -95,11 +99,11 @@ def _centre(model: MarkerModel, found: Coefficients, overall: float) -> tuple[fl
 
     at = np.linspace(markers.min(), markers.max(), SEARCHED_MARKERS)
     gaps = risks(at) - overall
-    before = np.flatnonzero(gaps[:-1] * gaps[1:] < 0)
-    roots = at[before] + (at[1] - at[0]) * gaps[before] / (gaps[before] - gaps[before + 1])
     centre = at[np.abs(gaps).argmin()]
-    if len(roots):
-        centre = roots[np.abs(roots - model.quantiles([0.5])).argmin()]
+    if len(before := np.flatnonzero(gaps[:-1] * gaps[1:] < 0)):
+        nearest = before[np.abs(at[before] - model.quantiles([0.5])).argmin()]
+        at = np.linspace(at[nearest], at[nearest + 1], SEARCHED_MARKERS)
+        centre = np.interp(0, (risks(at) - overall) * np.sign(gaps[nearest + 1]), at)
     return float(centre), float(risks(np.array([centre]))[0])
 
 

@@ -82,7 +82,8 @@ class MarkerSummary:
             seen = tertile.cases > 0 or not measure.has_ratios
             risk = risks.mapped(itemgetter([index]), used).curve(self._level).at(0)
             update: dict[str, Any] = {"risk": risk if seen else results.Scalar(estimate=0)}
-            if seen and (self._fit.tertiles[0].cases or not measure.has_ratios):
+            comparable = self._fit.tertiles[0].cases or not measure.has_ratios
+            if seen and comparable and self._fit.compared[index]:
                 own = against_lowest.coefficient(index, self._level)
                 update["coefficient"] = own = own if index else results.Coefficient(estimate=0)
                 if measure.has_ratios:

@@ -27,8 +27,13 @@ class Sandwich:
 
     def settles(self, last: int) -> bool:
         """Whether the last few terms have finite estimates that the data determine."""
-        finite = np.isfinite(self.estimate).all()
-        return bool(finite and (np.diag(self._inverse)[-last:] < UNSETTLED_SE**2).all())
+        return all(self.settled(last))
+
+    def settled(self, last: int) -> list[bool]:
+        """The same, for each of them."""
+        if not np.isfinite(self.estimate).all():
+            return [False] * last
+        return [bool(variance < UNSETTLED_SE**2) for variance in np.diag(self._inverse)[-last:]]
 
     def score_statistic(self, last: int) -> float:
         """χ² for the last few terms, which `estimate` holds at 0."""
