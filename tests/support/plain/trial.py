@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 TRANSFORMS = {"none": np.asarray, "log10": np.log10, "log2": np.log2, "ln": np.log}
+INVERSES = {"none": np.asarray, "log10": lambda s: np.power(10, s), "log2": np.exp2, "ln": np.exp}
 MODELS = ("baseline", "marker", "risk")
 
 
 class Assay:
     def __init__(self, request, frame):
         self.transform = TRANSFORMS[request.get("transform", "none")]
+        self.restore = INVERSES[request.get("transform", "none")]
         self.lower, self.upper = (
             absent if request.get(name) is None else float(self.transform(request[name]))
             for name, absent in (("limit", -np.inf), ("upper_limit", np.inf))
