@@ -13,15 +13,18 @@ from pathlib import Path
 
 import psutil
 
-from tests.support import postgres, trials
+from tests.support import served_panel, postgres, trials
 from tests.support.cluster import Cluster
 from vecurve import Client
 
 JOBS, SEEDS, LONGEST_SECONDS = 200, 10, 1200
 
 
-def request(number):
-    return trials.with_replicates(120, seed=number % SEEDS)
+def submit(client, dataset, number):
+    seed = number % SEEDS
+    if seed % 3 == 2:
+        return client.correlate(served_panel.request(120, seed), dataset)
+    return client.submit(trials.with_replicates(120, seed), dataset)
 
 
 def strike(cluster, chance):
@@ -43,17 +46,16 @@ def strike(cluster, chance):
 
 def soak(cluster):
     client, chance, kills = cluster.client, random.Random(0), Counter()
-    dataset = client.upload(trials.trial_csv())
+    dataset = client.upload(served_panel.trial_csv())
     expected = [
-        trials.numbers_of(client.result(client.wait(client.submit(request(n), dataset))))
+        trials.numbers_of(client.result(client.wait(submit(client, dataset, n))))
         for n in range(SEEDS)
     ]
 
     def submit_all():
         with Client(cluster.url) as submitter:
             return [
-                (submitter.submit(request(number), dataset), time.sleep(0.3))[0]
-                for number in range(JOBS)
+                (submit(submitter, dataset, number), time.sleep(0.3))[0] for number in range(JOBS)
             ]
 
     def unfinished():

@@ -134,11 +134,18 @@ class Client:
         """One row for each subgroup, quantity and grid point. Read the result's warnings too."""
         import pandas as pd
 
-        return pd.read_csv(io.BytesIO(self.download(job, "curves.csv")))
+        table = io.BytesIO(self.download(job, "curves.csv"))
+        # A marker may well be named NA.
+        return pd.read_csv(table, dtype={"name": str}, keep_default_na=False, na_values=[""])
 
-    def download(self, job: Job | str, file: str, *, name: str | None = None) -> bytes:
-        """`curves.csv`, `report.html` or `figure.svg` (`.png`, `.pdf`), which `name` picks."""
-        query = {"name": name} if name else {}
+    def download(
+        self, job: Job | str, file: str, *, name: str | None = None, marker: str | None = None
+    ) -> bytes:
+        """A table such as `curves.csv`, `report.html`, or `figure.svg` (`.png`, `.pdf`).
+
+        `name` picks the figure, and `marker` draws one marker of a panel alone.
+        """
+        query = {field: value for field, value in (("name", name), ("marker", marker)) if value}
         return self._transport.call(
             "GET", f"{_path('jobs', job)}/{quote(file, safe='')}", params=query
         ).content

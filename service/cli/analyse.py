@@ -1,12 +1,11 @@
 """`vecurve analyse`."""
 
-import json
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from service.cli import session
+from service.cli.file_flags import File, FileFlags, RunFlags
 from service.cli.flags import (
     column_option,
     name_and_value,
@@ -15,13 +14,12 @@ from service.cli.flags import (
     with_flag_groups,
 )
 from service.cli.trial_flags import TrialFlags
+from vecurve import Client
 
 
 @with_flag_groups
 def analyse(
-    file: Annotated[
-        Path, typer.Argument(help="The trial: CSV, Excel, SAS, Stata, Parquet or JSON.")
-    ],
+    file: File,
     trial: TrialFlags,
     marker: Annotated[str | None, column_option("The reading after vaccination.")] = None,
     baseline: Annotated[str | None, column_option("The reading before vaccination.")] = None,
@@ -53,28 +51,13 @@ def analyse(
     marker_law: Annotated[
         str | None, typer.Option(help="Given the baseline: normal (the default) or flexible.")
     ] = None,
-    contrast: Annotated[
-        str | None, typer.Option(help="ve, risk_ratio, log_risk_ratio or risk_difference.")
-    ] = None,
+    contrast: session.Contrast = None,
     sensitivity: Annotated[
         bool, typer.Option("--sensitivity", help="Add curves for other placebo marker slopes.")
     ] = False,
-    sheet: Annotated[str | None, typer.Option(help="A workbook's sheet.")] = None,
-    header_row: Annotated[int | None, typer.Option(help="The row of the column names.")] = None,
-    encoding: Annotated[
-        str | None, typer.Option(help="If not UTF-8, UTF-16 or Windows-1252.")
-    ] = None,
-    separator: Annotated[str | None, typer.Option(help="comma, semicolon, tab or pipe.")] = None,
-    decimal: Annotated[
-        str | None, typer.Option(help="point or comma, if the file leaves it open.")
-    ] = None,
-    check: Annotated[
-        bool, typer.Option("--check", help="Show what was read, and fit nothing.")
-    ] = False,
-    strict: session.Strict = False,
-    url: session.Url = None,
-    out: session.Out = None,
-    as_json: session.AsJson = False,
+    *,
+    reading: FileFlags,
+    running: RunFlags,
 ) -> None:
     """Analyse a trial and print its efficacy curves."""
     flags = {
@@ -99,35 +82,7 @@ def analyse(
         fix or [],
         {"limit": limit if baseline_limit is None else baseline_limit, "transform": transform},
     )
-    content = file.read_bytes()
-    session.make_folder(out)
-    with session.connected(url) as client:
-        dataset = client.upload(
-            content,
-            name=file.name,
-            sheet=sheet,
-            header_row=header_row,
-            encoding=encoding,
-            separator=separator,
-            decimal=decimal,
-        )
-        if not check:
-            return session.follow(
-                client,
-                client.submit(body, dataset),
-                out,
-                as_json=as_json,
-                strict=strict,
-                filled_request=lambda: client.check(body, dataset)["request"],
-            )
-        try:
-            checked = client.check(body, dataset)
-        finally:
-            client.delete_dataset(dataset)
-    from service.cli import display
-
-    print(json.dumps(checked, indent=2)) if as_json else display.show_check(checked)
-    return session.insist_on_trust(checked) if strict else None
+    running.run(file, reading, body, Client.submit, Client.check)
 
 
 def _request(

@@ -8,13 +8,13 @@ from typing import Any
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-from estimator.results import Sample
-from service.cli import analysis_display
+from estimator.results import MarkerNotice, Sample
+from service.cli import analysis_display, correlates_display
 from service.cli.terminal import say, show_table, warn
 from service.problems import Problem
 from vecurve import Job
-from vecurve.documents import AnalysisRequest, AnalysisResult, SimulationRequest
-from vecurve.reporting import caveats
+from vecurve.documents import AnalysisRequest, AnalysisResult, CorrelatesResult, SimulationRequest
+from vecurve.reporting import caveats, notices
 from vecurve.reporting.terms import Terms
 from vecurve.reporting.wording import amount, capital, percent
 
@@ -63,6 +63,13 @@ def show_jobs(jobs: list[Job]) -> None:
 
 def show_check(checked: Json) -> None:
     _show_warnings(checked)
+    if "markers" in checked:
+        correlates_display.show_check(checked)
+    else:
+        _show_analysis_check(checked)
+
+
+def _show_analysis_check(checked: Json) -> None:
     sample, request = checked["sample"], AnalysisRequest.model_validate(checked["request"])
     terms = Terms.of(request)
     patterns = ["both", "marker_only", "baseline_only", "neither"]
@@ -91,6 +98,8 @@ def show_result(result: Json) -> None:
     _show_warnings(result)
     if "trials" in result:
         _show_simulation(result)
+    elif "markers" in result:
+        correlates_display.show(CorrelatesResult.model_validate(result))
     else:
         analysis_display.show(AnalysisResult.model_validate(result))
 
@@ -105,8 +114,9 @@ def show_failure(problem: Json, request: Json | None) -> None:
 
 
 def _show_warnings(result: Json) -> None:
-    for notice in result.get("warnings") or []:
-        warn(notice["code"], notice["message"])
+    warnings = [MarkerNotice.model_validate(each) for each in result.get("warnings") or []]
+    for code, message in notices.listed(warnings):
+        warn(code, message)
 
 
 def _show_simulation(result: Json) -> None:

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from service.cli import analyse, demo, jobs, keys, run, simulate
+from service.cli import analyse, correlates, demo, jobs, keys, run, simulate
 from service.cli.failures import explain
 
 app = typer.Typer(
@@ -14,7 +14,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (analyse.analyse, simulate.simulate, demo.demo, run.serve, run.worker, run.migrate):
+for command in (
+    analyse.analyse,
+    correlates.correlates,
+    simulate.simulate,
+    demo.demo,
+    run.serve,
+    run.worker,
+    run.migrate,
+):
     app.command()(command)
 app.add_typer(jobs.app, name="jobs")
 app.add_typer(keys.app, name="keys")

@@ -1,4 +1,4 @@
-"""What `analyse`, `simulate` and `demo` share: a request, a service, a job and its files."""
+"""What the commands that run a job share: a request, a service, a job and its files."""
 
 import json
 import sys
@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
+from service.cli import result_files
 from service.cli.failures import DistrustError
 from vecurve import Client, Job, JobError, ServiceError
 from vecurve.refusal import RefusalError
@@ -25,7 +26,7 @@ RequestFile = Annotated[
 ]
 Out = Annotated[
     Path | None,
-    typer.Option(help="A folder for the result, the curves, the figure and the report."),
+    typer.Option(help="A folder for the result, the tables, the figures and the report."),
 ]
 AsJson = Annotated[
     bool, typer.Option("--json", help="Print the result as JSON instead of a table.")
@@ -38,10 +39,12 @@ Knots = Annotated[
     str | None,
     typer.Option(metavar="40,160,640", help="Of a hinge or spline, in the file's units."),
 ]
+Contrast = Annotated[
+    str | None, typer.Option(help="ve, risk_ratio, log_risk_ratio or risk_difference.")
+]
 Replicates = Annotated[int | None, typer.Option(help="0 for estimates only, or at least 20.")]
 Seed = Annotated[int | None, typer.Option(help="The same seed gives the same numbers.")]
 
-FILES = ("curves.csv", "figure.svg", "figure.png", "figure.pdf", "report.html")
 RETRY_SECONDS = 10
 
 
@@ -116,10 +119,7 @@ def follow(
     else:
         display.show_result(result)
     if out:
-        (out / "error.json").unlink(missing_ok=True)
-        (out / "result.json").write_text(json.dumps(result, indent=2), encoding="utf-8")
-        for name in FILES:
-            (out / name).write_bytes(client.download(job, name))
+        result_files.write(client, job, result, out)
         where = f"\nFigure: {out.resolve() / 'figure.svg'}\nReport: {out.resolve() / 'report.html'}"
         print(where, file=sys.stderr if as_json else sys.stdout)
     if strict:

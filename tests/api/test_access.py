@@ -8,7 +8,7 @@ from sqlalchemy import text
 
 from service.runtime.serve import check_exposure
 from service.settings import Settings
-from tests.support import trials
+from tests.support import served_panel, trials
 from tests.support.cluster import Cluster
 from tests.support.processes import until, vecurve
 from vecurve.refusal import RefusalError
@@ -18,6 +18,7 @@ LIMITS = {
     "max_json_bytes": 5_000,
     "max_unfinished_jobs": 2,
     "max_levels": 4,
+    "max_markers": 2,
 }
 
 
@@ -78,6 +79,8 @@ def test_from_no_key_to_several(new_database, tmp_path):
             (method, f"/v1/datasets/{before_keys.id}", None) for method in ("GET", "DELETE")
         ]
         attempts += [("POST", path, request) for path in ("/v1/analyses", "/v1/analyses/check")]
+        panel = served_panel.request(dataset_id=before_keys.id)
+        attempts += [("POST", path, panel) for path in ("/v1/correlates", "/v1/correlates/check")]
         for method, path, body in attempts:
             assert (
                 http.request(method, path, json=body, headers=bearer(second) | same_key).status_code
@@ -149,6 +152,7 @@ def test_the_other_limits(limited):
         http.post("/v1/analyses", json=trials.request(dataset_id=five_levels.id)).json()["code"]
         == "too_many_levels"
     )
+    assert http.post("/v1/correlates", json=served_panel.request()).json()["code"] == "too_many_markers"
 
     jobs = [limited.client.simulate({}, idempotency_key=str(number)) for number in range(2)]
     refused = http.post("/v1/simulations", json={})

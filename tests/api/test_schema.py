@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from service.runtime.private import private_service
-from tests.support import trials
+from tests.support import served_panel, trials
 from tests.support.processes import clean_environment
 from vecurve import Client
 
@@ -56,7 +56,9 @@ def test_the_replies_of_finished_jobs(url, tmp_path):
         analysis = client.submit(
             trials.with_replicates(20, surface={"baseline": [2]}, sensitivity={}), dataset
         )
-        for job in (analysis, client.simulate({"trials": 2, "inference": {"replicates": 20}})):
+        study = client.simulate({"trials": 2, "inference": {"replicates": 20}})
+        panel = client.correlate(served_panel.request(20, joint=True), client.upload(served_panel.trial_csv()))
+        for job in (analysis, study, panel):
             flags = (
                 "--include-method=GET",
                 "--max-examples=2",

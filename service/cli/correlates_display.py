@@ -1,0 +1,88 @@
+"""A panel of markers on a terminal."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from estimator.results import JointAssociation, MarkerResult, PanelSample, Scalar, Slope
+from service.cli.terminal import say, show_table
+from vecurve.documents import CorrelatesResult
+from vecurve.reporting import caveats
+from vecurve.reporting.kinds import kind_of
+from vecurve.reporting.wording import ABSENT, amount, capital, ratio, rounded_p
+
+
+def show(result: CorrelatesResult) -> None:
+    fitted = {name: marker for name, marker in result.markers.items() if not marker.error}
+    if fitted:
+        _show_associations(result, fitted, "each marker alone")
+    if result.joint:
+        _show_associations(result, result.joint, "all markers in one fit")
+    for name, marker in result.markers.items():
+        if marker.error:
+            _say_no_fit(name, marker.error.code, marker.error.detail)
+    for finding in kind_of(result).findings(result):
+        print()
+        say([finding])
+
+
+def show_check(checked: dict[str, Any]) -> None:
+    sample = PanelSample.model_validate(checked["sample"])
+    show_table(
+        f"{sample.analysed:,} of {sample.rows:,} rows would be analysed",
+        ["marker", "assayed", "cases", "limit", "below", "above", "curves"],
+        (
+            [
+                name,
+                f"{marker['assayed']:,}",
+                f"{marker['cases']:,}",
+                amount(censoring["limit"]),
+                f"{censoring['below']:,}",
+                f"{censoring['above']:,}",
+                ", ".join(marker["curves"]) or ABSENT,
+            ]
+            for name, marker in checked["markers"].items()
+            for censoring in [marker["censoring"]["marker"]]
+        ),
+    )
+    say(caveats.left_out(sample))
+    for name, marker in checked["markers"].items():
+        if marker["error"]:
+            _say_no_fit(name, **marker["error"])
+
+
+def _say_no_fit(name: str, code: str, detail: str) -> None:
+    say([f"No fit for {name}: {code}: {detail}"])
+
+
+def _show_associations(
+    result: CorrelatesResult, markers: Mapping[str, MarkerResult | JointAssociation], which: str
+) -> None:
+    request, noun = result.provenance.request, result.regression.ratio
+    written = ratio if noun else amount
+    transforms = {marker.key: marker.transform for marker in request.markers}
+
+    def cell(value: Scalar | Slope | None) -> str:
+        if value is None:
+            return ABSENT
+        interval = f" ({written(value.lower)}, {written(value.upper)})"
+        return written(value.estimate) + interval * (value.lower is not None)
+
+    def row(name: str, marker: MarkerResult | JointAssociation) -> list[str]:
+        slope = marker.slope or Slope(estimate=None)
+        return [
+            name + f" ({transforms[name]})" * (transforms[name] != "none"),
+            f"{marker.cases:,}/{marker.assayed:,}" if noun else f"{marker.assayed:,}",
+            cell(marker.ratio if noun else slope),
+            cell(marker.ratio_per_sd if noun else marker.slope_per_sd),
+            *map(rounded_p, (slope.p_value, slope.p_adjusted)),
+        ]
+
+    title = f"{capital(noun or 'change in the mean')} among vaccinees, {which}"
+    if request.inference.replicates:
+        title += f" ({request.inference.level * 100:g}% interval)"
+    counts = "cases/assayed" if noun else "assayed"
+    show_table(
+        title,
+        ["marker", counts, "per unit", "per SD", "p", "adj. p"],
+        (row(name, marker) for name, marker in markers.items()),
+    )

@@ -1,0 +1,72 @@
+"""The flags that say how a file is read, and the run that every command on a file makes."""
+
+import json
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from service.cli import session
+from vecurve import Client, Dataset, Job
+
+Json = dict[str, Any]
+File = Annotated[Path, typer.Argument(help="The trial: CSV, Excel, SAS, Stata, Parquet or JSON.")]
+
+
+@dataclass(frozen=True)
+class FileFlags:
+    """A command takes this as one parameter, under `with_flag_groups`. So too `RunFlags`."""
+
+    sheet: Annotated[str | None, typer.Option(help="A workbook's sheet.")] = None
+    header_row: Annotated[int | None, typer.Option(help="The row of the column names.")] = None
+    encoding: Annotated[str | None, typer.Option(help="If not UTF-8, UTF-16 or Windows-1252.")] = (
+        None
+    )
+    separator: Annotated[str | None, typer.Option(help="comma, semicolon, tab or pipe.")] = None
+    decimal: Annotated[
+        str | None, typer.Option(help="point or comma, if the file leaves it open.")
+    ] = None
+
+
+@dataclass(frozen=True)
+class RunFlags:
+    check: Annotated[bool, typer.Option("--check", help="Show what was read, and fit nothing.")] = (
+        False
+    )
+    strict: session.Strict = False
+    url: session.Url = None
+    out: session.Out = None
+    as_json: session.AsJson = False
+
+    def run(
+        self,
+        file: Path,
+        reading: FileFlags,
+        body: Json,
+        submit: Callable[[Client, Json, Dataset], Job],
+        check: Callable[[Client, Json, Dataset], Json],
+    ) -> None:
+        """`submit` and `check` are the client's methods for the command's kind of job."""
+        content = file.read_bytes()
+        session.make_folder(self.out)
+        with session.connected(self.url) as client:
+            dataset = client.upload(content, name=file.name, **asdict(reading))
+            if not self.check:
+                return session.follow(
+                    client,
+                    submit(client, body, dataset),
+                    self.out,
+                    as_json=self.as_json,
+                    strict=self.strict,
+                    filled_request=lambda: check(client, body, dataset)["request"],
+                )
+            try:
+                checked = check(client, body, dataset)
+            finally:
+                client.delete_dataset(dataset)
+        from service.cli import display
+
+        print(json.dumps(checked, indent=2)) if self.as_json else display.show_check(checked)
+        return session.insist_on_trust(checked) if self.strict else None
