@@ -14,7 +14,24 @@ from tests.support.cluster import Cluster
 from tests.support.processes import PATIENCE
 from vecurve import Client
 
-FORMATS = ["format_1"]
+FORMATS = sorted(path.stem for path in Path(__file__).parent.glob("format_*.json"))
+FINISHED_TWINS = {
+    "half_done": "analysis",
+    "queued": "analysis",
+    "rerun": "analysis",
+    "queued_study": "study",
+    "half_done_timed": "timed",
+    "half_done_correlates": "correlates",
+}
+"""For each job that is yet to run, the finished one with the same request."""
+
+
+def estimates_in(result):
+    if "markers" not in result:
+        return result["curves"]
+    members = ("slope", "tertiles", "controlled")
+    alone = {name: [each[member] for member in members] for name, each in result["markers"].items()}
+    return [alone, result["joint"]]
 
 
 def assert_holds(found, stored, tolerance=0.0):
@@ -52,19 +69,12 @@ def test_results_open_and_unfinished_jobs_finish(name, tmp_path):
             client.submit(stored["request"], stored["dataset"], idempotency_key="stored").id
             == jobs["analysis"]
         )
+        assert_holds(client.job(jobs["failed"]).error, stored.get("error", {}))
 
-        rerun = client.submit(stored["request"], stored["dataset"]).id
-        for job, like in (
-            (jobs["half_done"], "analysis"),
-            (jobs["queued"], "analysis"),
-            (rerun, "analysis"),
-            (jobs["queued_study"], "study"),
-        ):
-            assert_holds(
-                client.result(client.wait(job, timeout=PATIENCE))["curves"],
-                results[like]["curves"],
-                1e-4,
-            )
+        jobs["rerun"] = client.submit(stored["request"], stored["dataset"]).id
+        for job in sorted(jobs.keys() & FINISHED_TWINS):
+            found = client.result(client.wait(jobs[job], timeout=PATIENCE))
+            assert_holds(estimates_in(found), estimates_in(results[FINISHED_TWINS[job]]), 1e-4)
 
 
 def test_a_trial_of_a_study_opens_as_format_1_wrote_it():

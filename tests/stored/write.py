@@ -11,11 +11,14 @@ import tempfile
 from contextlib import closing
 from pathlib import Path
 
-from service.store.models import Job
-from tests.support import trials
+from service.store import work
+from service.store.models import Stage
+from tests.support import panels, timed_trials, trials
 from tests.support.cluster import Cluster
 from tests.support.processes import until
 from vecurve import Client
+from worker.inputs import Inputs
+from worker.units import Units
 
 ANALYSIS = trials.with_replicates(200, grid={"values": [1, 3]})
 STUDY = {
@@ -24,40 +27,70 @@ STUDY = {
     "grid": {"values": [1, 3]},
     "inference": {"replicates": 20},
 }
+TIMED = (
+    ANALYSIS
+    | timed_trials.timed()
+    | {
+        "covariates": ["stratum", timed_trials.AGE],
+        "model": {"shape": "spline"},
+    }
+)
+CORRELATES = panels.request(200, **timed_trials.timed(), joint=True)
+UNIDENTIFIED = {
+    "arm": {"column": "arm"},
+    "outcome": {"column": "case"},
+    "marker": {"column": "marker"},
+}
+WITH_RESULTS = ("analysis", "study", "timed", "correlates")
+
+
+def half_do(database, job):
+    """The fit and the first chunk, as a worker would store them."""
+    units = Units(Inputs(database))
+    for stage in (Stage.FIT, Stage.CHUNK):
+        unit = work.UnitId(job.id, stage, 0)
+        with database.write() as session:
+            lease, _ = work.claim(session, unit, "writer", 60)
+        output = units.compute(unit)
+        with database.write() as session:
+            work.finish(session, lease, output)
+    return job
 
 
 def fill(cluster):
     key = cluster.command("keys", "create", "lab").stdout.strip()
     with Client(cluster.url, key) as client:
-        frame = trials.trial(participants=1000)
+        frame = panels.with_panel(timed_trials.trial()).head(1000)
         dataset = client.upload(
             frame.to_csv(sep=";", decimal=",", index=False).encode(), decimal="comma"
         )
         jobs = {
             "analysis": client.submit(ANALYSIS, dataset, idempotency_key="stored"),
             "study": client.simulate(STUDY),
-            "failed": client.submit(
-                {
-                    role: {"column": column}
-                    for role, column in (("arm", "arm"), ("outcome", "case"), ("marker", "marker"))
-                },
-                dataset,
-            ),
+            "timed": client.submit(TIMED, dataset),
+            "correlates": client.correlate(CORRELATES, dataset),
+            "failed": client.submit(UNIDENTIFIED, dataset),
         }
         until(lambda: all(client.job(job).finished for job in jobs.values()), "the jobs")
-        jobs["half_done"] = client.submit(ANALYSIS, dataset)
-        cluster.log.first("unit finished", job_id=jobs["half_done"].id, stage="chunk")
         cluster.workers[0].kill()
+        for name, job in {
+            "half_done": client.submit(ANALYSIS, dataset),
+            "half_done_timed": client.submit(TIMED, dataset),
+            "half_done_correlates": client.correlate(CORRELATES, dataset),
+        }.items():
+            jobs[name] = client.job(half_do(cluster.database, job))
+            assert 0 < jobs[name].done < job.total
         jobs |= {"queued": client.submit(ANALYSIS, dataset), "queued_study": client.simulate(STUDY)}
         jobs["cancelled"] = client.cancel(client.simulate(STUDY))
-        with cluster.database.read() as session:
-            assert session.get(Job, jobs["half_done"].id).chunks_done == 1
+        error = client.job(jobs["failed"]).error
+        assert error["overall"]["observed"]["lower"] is not None
         return {
             "key": key,
             "dataset": dataset.id,
             "request": ANALYSIS,
             "jobs": {name: job.id for name, job in jobs.items()},
-            "results": {name: client.result(jobs[name]) for name in ("analysis", "study")},
+            "results": {name: client.result(jobs[name]) for name in WITH_RESULTS},
+            "error": error,
         }
 
 
@@ -65,7 +98,7 @@ if __name__ == "__main__":
     here = Path(__file__).with_name(sys.argv[1])
     with (
         tempfile.TemporaryDirectory() as folder,
-        Cluster(Path(folder), concurrency=1, lease_seconds=2) as running,
+        Cluster(Path(folder), concurrency=1) as running,
     ):
         here.with_suffix(".json").write_text(json.dumps(fill(running)) + "\n")
         with closing(sqlite3.connect(f"{folder}/test.db")) as connection:
