@@ -13,7 +13,7 @@ from pathlib import Path
 
 import psutil
 
-from tests.support import served_panel, postgres, trials
+from tests.support import postgres, served_panel, trials
 from tests.support.cluster import Cluster
 from vecurve import Client
 

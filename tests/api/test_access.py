@@ -152,7 +152,10 @@ def test_the_other_limits(limited):
         http.post("/v1/analyses", json=trials.request(dataset_id=five_levels.id)).json()["code"]
         == "too_many_levels"
     )
-    assert http.post("/v1/correlates", json=served_panel.request()).json()["code"] == "too_many_markers"
+    assert (
+        http.post("/v1/correlates", json=served_panel.request()).json()["code"]
+        == "too_many_markers"
+    )
 
     jobs = [limited.client.simulate({}, idempotency_key=str(number)) for number in range(2)]
     refused = http.post("/v1/simulations", json={})

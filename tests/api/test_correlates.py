@@ -14,8 +14,8 @@ from estimator.request import Correlates
 from service.store.packing import pack, unpack
 from tests.api.test_analyses import problem
 from tests.support import served_panel, timed_trials, trials
-from tests.support.served_panel import MARKERS, MARKUP
 from tests.support.processes import until
+from tests.support.served_panel import MARKERS, MARKUP
 from vecurve import JobError, ServiceError
 
 FULL = served_panel.request(
@@ -111,7 +111,9 @@ def second(**marker):
     ],
 )
 def test_a_fault_points_at_its_marker(http, dataset, path, changes, code, pointer):
-    refused = problem(http.post(path, json=served_panel.request(dataset_id=dataset.id, **changes)), 422)
+    refused = problem(
+        http.post(path, json=served_panel.request(dataset_id=dataset.id, **changes)), 422
+    )
     assert [(each["code"], each["pointer"]) for each in refused["errors"]] == [(code, pointer)]
 
 

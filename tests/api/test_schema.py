@@ -57,7 +57,9 @@ def test_the_replies_of_finished_jobs(url, tmp_path):
             trials.with_replicates(20, surface={"baseline": [2]}, sensitivity={}), dataset
         )
         study = client.simulate({"trials": 2, "inference": {"replicates": 20}})
-        panel = client.correlate(served_panel.request(20, joint=True), client.upload(served_panel.trial_csv()))
+        panel = client.correlate(
+            served_panel.request(20, joint=True), client.upload(served_panel.trial_csv())
+        )
         for job in (analysis, study, panel):
             flags = (
                 "--include-method=GET",

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from service.store import work
 from service.store.models import Stage
-from tests.support import panels, timed_trials, trials
+from tests.support import served_panel, timed_trials, trials
 from tests.support.cluster import Cluster
 from tests.support.processes import until
 from vecurve import Client
@@ -35,7 +35,7 @@ TIMED = (
         "model": {"shape": "spline"},
     }
 )
-CORRELATES = panels.request(200, **timed_trials.timed(), joint=True)
+CORRELATES = served_panel.request(200, **timed_trials.timed(), joint=True)
 UNIDENTIFIED = {
     "arm": {"column": "arm"},
     "outcome": {"column": "case"},
@@ -60,7 +60,7 @@ def half_do(database, job):
 def fill(cluster):
     key = cluster.command("keys", "create", "lab").stdout.strip()
     with Client(cluster.url, key) as client:
-        frame = panels.with_panel(timed_trials.trial()).head(1000)
+        frame = served_panel.with_panel(timed_trials.trial()).head(1000)
         dataset = client.upload(
             frame.to_csv(sep=";", decimal=",", index=False).encode(), decimal="comma"
         )
