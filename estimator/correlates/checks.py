@@ -38,7 +38,8 @@ def unsettled(model: MarkerModel, what: str) -> MarkerError:
         where, remedy = " between some knots", "Give fewer knots, or set model.shape to linear."
     detail = (
         f"The marker separates the assayed cases from the non-cases{where}, so the {what} has no "
-        f"finite estimate. {remedy}"
+        f"finite estimate. {remedy} A few readings far beyond the rest can do the same: correct "
+        "them, or give the marker a log transform."
     )
     return MarkerError(code="separation", detail=detail)
 

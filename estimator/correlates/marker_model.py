@@ -69,7 +69,7 @@ class MarkerModel:
         return weighted_quantiles(self.points.marker, self.members.sampling_weights, nearly)
 
     def bent(self, structure: Structure) -> WeightedFit:
-        return self._fit_with(_along(structure, self.points.marker))
+        return self._fit_with(_along(structure, self.points.marker), len(structure.bend_terms))
 
     def maximise(self, weights: Floats, estimate: Coefficients | None = None) -> Coefficients:
         line = self.line.maximise(weights, estimate.line if estimate else None)
@@ -122,8 +122,8 @@ class MarkerModel:
         )
         return self._measure.observed(risks)
 
-    def _fit_with(self, terms: Floats) -> WeightedFit:
-        return WeightedFit(self.members, np.hstack([self._adjusting, terms]))
+    def _fit_with(self, terms: Floats, bends: int = 0) -> WeightedFit:
+        return WeightedFit(self.members, np.hstack([self._adjusting, terms]), bends)
 
     def _placebo_subgroups(self, perturbation: Floats) -> Floats:
         panel, rows = self.panel, self.readings.placebo_rows

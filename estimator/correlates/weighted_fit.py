@@ -43,16 +43,26 @@ class Members:
 
 
 class WeightedFit:
-    """The terms are centred and, but for dummies, scaled; an intercept comes before them."""
+    """The terms are centred and, but for dummies, scaled; an intercept comes before them.
 
-    def __init__(self, members: Members, terms: Floats) -> None:
+    The last terms may be the marker and its `bends`. A spline's are nearly collinear, and so would
+    look unsettled: each is made uncorrelated with those before it.
+    """
+
+    def __init__(self, members: Members, terms: Floats, bends: int = 0) -> None:
         self.members, self._regression = members, members.regression
         self._intercept = self._regression.intercept(members.unperturbed)
         self.first = int(self._intercept is not None)
         dummy = ((terms == 0) | (terms == 1)).all(axis=0) | (np.ptp(terms, axis=0) == 0)
         self._centre, self._scale = terms.mean(axis=0), np.where(dummy, 1.0, terms.std(axis=0))
         standard = (terms - self._centre) / self._scale
-        self.design = np.hstack([np.ones((len(terms), self.first)), standard])
+        self._unmixing = np.eye(terms.shape[1])
+        if bends:
+            along = slice(-1 - bends, None)
+            mixing = np.asarray(np.linalg.qr(standard[:, along], mode="r"))
+            mixing *= (np.sign(np.diag(mixing)) / abs(mixing[0, 0]))[:, None]
+            self._unmixing[along, along] = np.linalg.pinv(mixing)
+        self.design = np.hstack([np.ones((len(terms), self.first)), standard @ self._unmixing])
 
     def maximise(self, weights: Floats, estimate: Floats | None = None) -> Floats:
         """The standardised coefficients (term, batch); NaN where there is no maximum."""
@@ -77,7 +87,7 @@ class WeightedFit:
 
     def per_unit(self, coefficients: Floats) -> Floats:
         """Of the terms as they were given, on the scale of η."""
-        return np.asarray(coefficients[self.first :] / self._scale[:, None])
+        return np.asarray(self._unmixing @ coefficients[self.first :] / self._scale[:, None])
 
     def at_zero(self, coefficients: Floats) -> Floats:
         """η where every term is 0."""

@@ -33,6 +33,9 @@ REQUESTS = {
     "logistic, a third or more at the limit": request(
         BINARY, MARKER | {"limit": 2.5}, TITER | {"upper_limit": 80}, covariates=[], confounding=4
     ),
+    "logistic spline with close knots": request(
+        BINARY, MARKER | {"knots": [1.6, 1.7, 1.8, 2, 2.2, 2.5]}, model=SPLINE
+    ),
     "Cox with ties by serostatus": request(TIED, MARKER | SEROSTATUS, replicates=20),
     "Cox hinge with supplied weights": request(
         TIED, TITER | {"knots": [80]}, model=HINGE, sampling=SUPPLIED, replicates=20
