@@ -19,7 +19,7 @@ def show(result: CorrelatesResult) -> None:
         _show_associations(result, result.joint, "all markers in one fit")
     for name, marker in result.markers.items():
         if marker.error:
-            _say_no_fit(name, marker.error.code, marker.error.detail)
+            say([f"No fit for {name}: {marker.error.code}."])  # Its warning has the detail.
     for finding in kind_of(result).findings(result):
         print()
         say([finding])
@@ -46,12 +46,8 @@ def show_check(checked: dict[str, Any]) -> None:
     )
     say(caveats.left_out(sample))
     for name, marker in checked["markers"].items():
-        if marker["error"]:
-            _say_no_fit(name, **marker["error"])
-
-
-def _say_no_fit(name: str, code: str, detail: str) -> None:
-    say([f"No fit for {name}: {code}: {detail}"])
+        if error := marker["error"]:
+            say([f"No fit for {name}: {error['code']}: {error['detail']}"])
 
 
 def _show_associations(
