@@ -47,7 +47,7 @@ STUDIES: dict[str, Json] = {
     "paper": PAPER,
     "closeout": PAPER | {"design": CLOSEOUT},
     "small": PAPER | {"design": {"participants": 2500}, "trials": 300},
-    "same_curves": PAPER | {"design": {"coefficients": MARKER_ALONE}},
+    "same_curves": PAPER | {"design": {"coefficients": MARKER_ALONE}, "trials": 200},
     "flat_curves": PAPER
     | {
         "design": {"coefficients": NO_MODIFIER},

@@ -106,6 +106,15 @@ def warnings(model: MarkerModel, found: MarkerDiagnostics, overall: float) -> li
     return notices
 
 
+def no_risk(estimates: MarkerEstimates) -> list[Notice]:
+    message = (
+        "By the horizon there is no case among the assayed vaccinees, or among the placebo "
+        "recipients that a curve compares them with, so that curve is null. The slope uses all "
+        "follow-up, and holds. Raise outcome.horizon."
+    )
+    return [] if np.isfinite(estimates.risks).all() else [Notice(code="few_cases", message=message)]
+
+
 def few_cases(case: Flags, terms: int, whose: str = "The fit") -> list[Notice]:
     count, who = (case.sum(), "cases") if case.any() else (len(case), "vaccinees")
     if count >= max(CASES_PER_TERM * terms, FEW_CASES):

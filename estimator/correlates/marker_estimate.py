@@ -84,7 +84,7 @@ def fit_marker(model: MarkerModel, transform: Transform, arms: Floats) -> Marker
         compared=[True, *(model.tertiles.at(found.tertiles).settled(higher) if higher else [])],
         support={name: transform.to_file_units(ends) for name, ends in support.items()},
         diagnostics=diagnostics,
-        warnings=checks.warnings(model, diagnostics, arms[1, 0]),
+        warnings=checks.warnings(model, diagnostics, arms[1, 0]) + checks.no_risk(estimates),
     )
 
 

@@ -1,9 +1,8 @@
 """A request for correlates of risk and controlled efficacy."""
 
 from collections import Counter
-from typing import Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator
 from pydantic.json_schema import SkipJsonSchema
 
 from estimator.frozen import Options
@@ -59,11 +58,12 @@ class Correlates(TrialRequest):
     )
     inference: PanelInference = PanelInference()
 
-    @model_validator(mode="after")
-    def _names_differ(self) -> Self:
-        if twice := [key for key, n in Counter(m.key for m in self.markers).items() if n > 1]:
+    @field_validator("markers")
+    @classmethod
+    def _names_differ(cls, markers: list[PanelMarker]) -> list[PanelMarker]:
+        if twice := [key for key, n in Counter(m.key for m in markers).items() if n > 1]:
             raise ValueError(f"two markers are named {twice[0]!r}: give each a name of its own")
-        return self
+        return markers
 
     def _assay_columns(self) -> dict[str, str | None]:
         named = {"/sampling/weight_column": self.sampling.weight_column}
