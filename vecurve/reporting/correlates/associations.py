@@ -41,6 +41,10 @@ def _deciding_p(result: CorrelatesResult, marker: MarkerResult) -> float | None:
     return marker.slope.p_adjusted if selection.is_panel(result) else marker.slope.p_value
 
 
+def is_shown(result: CorrelatesResult, marker: MarkerResult) -> bool:
+    return _is_small(result, _deciding_p(result, marker))
+
+
 def _objections(result: CorrelatesResult, name: str) -> list[str]:
     allowed_for = {"few_cases"} if result.provenance.request.inference.small_sample else set()
     return [c for c in selection.doubts(result, name) if c not in SPARING_THE_TEST | allowed_for]
@@ -63,7 +67,7 @@ def _panel(result: CorrelatesResult, markers: selection.Markers) -> list[str]:
         return [f"{replicates} replicates are too few for any adjusted p-value to be small."]
     groups: dict[str, list[str]] = {}
     for name in selection.ranked(markers):
-        if _is_small(result, _deciding_p(result, markers[name])):
+        if is_shown(result, markers[name]):
             claim = f"higher readings go with {_direction(result, markers[name])}"
             if _objections(result, name):
                 claim = f"the test, which a warning puts in doubt, says that {claim}"
@@ -96,7 +100,8 @@ def _marker(result: CorrelatesResult, name: str, marker: MarkerResult) -> str:
             "that could be chance."
         )
     else:
-        verdict = "The data do not show an association."
+        bends = result.provenance.request.model.shape != "linear"
+        verdict = f"The data do not show an association{' along a line' * bends}."
     return f"{text}. {verdict}{caution}"
 
 

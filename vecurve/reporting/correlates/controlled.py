@@ -1,6 +1,6 @@
 """The controlled curves, each over its marker's distribution."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from estimator.models import CONTRASTS
-from estimator.results import MARGINAL, Curve
+from estimator.results import MARGINAL, Curve, SubgroupCurves
 from vecurve.documents import CorrelatesResult
 from vecurve.reporting.correlates import selection
 from vecurve.reporting.correlates.multiples import Multiples
@@ -20,7 +20,7 @@ from vecurve.reporting.drawing.tracer import Tracer
 from vecurve.reporting.terms import terms_of
 
 DENSITY_COLOUR, DENSITY_HEIGHT = "#C8C8C8", 0.16
-SUBGROUPS = {"seropositive": GREEN, "seronegative": PURPLE}
+COLOURS = {"seropositive": GREEN, "seronegative": PURPLE}
 
 
 class _Along:
@@ -74,17 +74,14 @@ class _Along:
         )
 
 
-def _curves(panels: Multiples, wanted: Callable[[str], bool]) -> list[Curve]:
-    return [
-        curve
-        for marker in panels.markers.values()
-        for subgroup, curve in (marker.controlled or {}).items()
-        if wanted(subgroup)
-    ]
+def _marginal(panels: Multiples) -> dict[str, SubgroupCurves]:
+    return {
+        name: own.controlled[MARGINAL] for name, own in panels.markers.items() if own.controlled
+    }
 
 
 def _of_contrasts(
-    result: CorrelatesResult, panels: Multiples, curves: list[Curve]
+    result: CorrelatesResult, panels: Multiples, curves: Iterable[Curve]
 ) -> tuple[_Along, float]:
     terms = terms_of(result)
     no_effect = CONTRASTS[terms.contrast].no_effect
@@ -94,11 +91,11 @@ def _of_contrasts(
 
 def efficacy(result: CorrelatesResult) -> Figure:
     panels = Multiples(result, selection.fitted(result))
-    along, no_effect = _of_contrasts(result, panels, _curves(panels, MARGINAL.__eq__))
+    curves = _marginal(panels)
+    along, no_effect = _of_contrasts(result, panels, curves.values())
     for name, axes, first in panels.each():
         marker, tracer = panels.markers[name], along.start(axes, name, MARGINAL, first=first)
-        assert marker.controlled
-        curve = marker.controlled[MARGINAL]
+        curve = curves[name]
         axes.axhline(no_effect, color="black", linewidth=0.6)
         tracer.curve(axes, curve, curve.summary.support, BLUE)
         if marker.confounding:
@@ -108,40 +105,34 @@ def efficacy(result: CorrelatesResult) -> Figure:
             )
     handles = [Line2D([], [], color=BLUE, label="Estimate")]
     if any(marker.confounding for marker in panels.markers.values()):
-        label = f"Conservative (confounding {result.provenance.request.confounding:g})"
+        label = f"Conservative, at {result.provenance.request.confounding:g}"
         handles.append(Line2D([], [], color=VERMILION, linestyle="--", linewidth=1.1, label=label))
     return along.finish(terms_of(result).full_name, handles)
 
 
 def by_serostatus(result: CorrelatesResult) -> Figure:
-    panels = Multiples(result, selection.with_subgroups(result), each=len(SUBGROUPS))
-    along, no_effect = _of_contrasts(result, panels, _curves(panels, MARGINAL.__ne__))
-    places = panels.panels([name for name in panels.markers for _ in SUBGROUPS])
-    for name, marker in panels.markers.items():
-        for (subgroup, colour), (axes, first) in zip(SUBGROUPS.items(), places, strict=False):
-            curve = (marker.controlled or {}).get(subgroup)
-            axes.set_title(
-                f"{axes.get_title('left')}\n{subgroup}" + ": no curve" * (not curve),
-                y=1,
-                fontsize=7.5,
-            )
-            if curve is None:
-                axes.set_axis_off()
-                continue
-            axes.axhline(no_effect, color="black", linewidth=0.6)
-            along.start(axes, name, subgroup, first=first).curve(
-                axes, curve, curve.summary.support, colour
-            )
-    handles = [
-        Line2D([], [], color=colour, label=canvas.title(subgroup))
-        for subgroup, colour in SUBGROUPS.items()
+    """Or by the values of a categorical baseline."""
+    panels = Multiples(result, selection.with_subgroups(result), by_subgroup=True)
+    shown = [
+        (name, subgroup, curve)
+        for name, marker in panels.markers.items()
+        for subgroup, curve in (marker.controlled or {}).items()
+        if subgroup != MARGINAL
     ]
-    return along.finish(terms_of(result).full_name, handles)
+    along, no_effect = _of_contrasts(result, panels, [curve for _, _, curve in shown])
+    places = panels.panels([name for name, _, _ in shown])
+    for (name, subgroup, curve), (axes, first) in zip(shown, places, strict=True):
+        title = f"{axes.get_title('left')}\n{canvas.label(subgroup, 20)}"
+        axes.set_title(title, y=1, fontsize=7.5)
+        axes.axhline(no_effect, color="black", linewidth=0.6)
+        tracer = along.start(axes, name, subgroup, first=first)
+        tracer.curve(axes, curve, curve.summary.support, COLOURS.get(subgroup, BLUE))
+    return along.finish(terms_of(result).full_name, [])
 
 
 def risks(result: CorrelatesResult) -> Figure:
     panels, terms = Multiples(result, selection.fitted(result)), terms_of(result)
-    curves = {name: (marker.controlled or {})[MARGINAL] for name, marker in panels.markers.items()}
+    curves = _marginal(panels)
     placebo = result.overall.observed.risk_placebo or 0
     arms = [
         arm for each in curves.values() for arm in (each.risk_vaccine, Curve(estimate=[placebo]))
@@ -150,10 +141,10 @@ def risks(result: CorrelatesResult) -> Figure:
     along = _Along(result, panels, extent, percent=terms.is_probability)
     for name, axes, first in panels.each():
         tracer = along.start(axes, name, MARGINAL, first=first)
-        axes.axhline(placebo, color=VERMILION, linestyle="--", linewidth=1)
+        axes.axhline(placebo, color="black", linestyle="--", linewidth=1)
         tracer.curve(axes, curves[name].risk_vaccine, curves[name].summary.support, BLUE)
     handles = [
         Line2D([], [], color=BLUE, label="Vaccine"),
-        Line2D([], [], color=VERMILION, linestyle="--", linewidth=1, label="Placebo arm"),
+        Line2D([], [], color="black", linestyle="--", linewidth=1, label="Placebo arm"),
     ]
     return along.finish(terms.quantity, handles)

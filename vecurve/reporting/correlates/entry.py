@@ -60,7 +60,7 @@ CORRELATES = Kind[CorrelatesResult](
         "curves": Drawing(controlled.efficacy, _efficacy_caption, needs=selection.fitted),
         "serostatus": Drawing(
             controlled.by_serostatus,
-            "The controlled curves by serostatus at baseline, each against its own subgroup's "
+            "The controlled curves by subgroup at baseline, each against its own subgroup's "
             "placebo recipients. The marker's coefficients are taken to be the same in both.",
             needs=selection.with_subgroups,
         ),

@@ -59,7 +59,28 @@ def _controlled(result: CorrelatesResult) -> list[str]:
     return [
         f"{opening} {selection.cut_short(markers, MOST_DESCRIBED)}".strip(),
         *(_marker_in_words(result, name, markers[name]) for name in described),
+        *_harm(result, [name for name in selection.ranked(markers) if name not in described]),
     ]
+
+
+def _harm(result: CorrelatesResult, undescribed: list[str]) -> list[str]:
+    """Harm is not left unsaid for want of room."""
+    terms = terms_of(result)
+    harmful = [
+        name
+        for name in undescribed
+        if any(
+            (shown or "").startswith("harm")
+            for curve in (result.markers[name].controlled or {}).values()
+            if (band := curve.simultaneous)
+            for shown in map(terms.shown_by, band.lower, band.upper)
+        )
+    ]
+    text = (
+        f"Among the other markers, a band of {some_of(harmful)} lies on the side of harm (a higher "
+        f"{terms.noun} under vaccine) at some readings. Look at their curves and their warnings."
+    )
+    return [text] if harmful else []
 
 
 def _marker_in_words(result: CorrelatesResult, name: str, marker: MarkerResult) -> str:
@@ -78,6 +99,8 @@ def _marker_in_words(result: CorrelatesResult, name: str, marker: MarkerResult) 
             shown = shown_along(terms_of(result), marker.grid.marker, curve.simultaneous)
             sentences.append(f"The simultaneous band shows {shown}." if shown else NOTHING_SHOWN)
         if subgroup == MARGINAL:
+            if curve.simultaneous and not associations.is_shown(result, marker):
+                sentences.append("The test of its slope does not show that it matters.")
             sentences += _confounding(result, marker) + _mediation(result, marker)
     if doubts:
         sentences.append(f"None of this can be relied on under {' and '.join(doubts)}.")
@@ -122,4 +145,9 @@ def _mediation(result: CorrelatesResult, marker: MarkerResult) -> list[str]:
     share = phrases.interval(
         marker.mediation.proportion_mediated, lambda value: percent(value, 0), phrases.level(result)
     )
-    return [f"The proportion of the vaccine's effect that this marker mediates is {share}."]
+    sentences = [f"The proportion of the vaccine's effect that this marker mediates is {share}."]
+    if not 0 <= (marker.mediation.proportion_mediated.estimate or 0) <= 1:
+        sentences.append(
+            "That is no true share: the direct and indirect effects point opposite ways."
+        )
+    return sentences

@@ -18,7 +18,7 @@ from vecurve.reporting.wording import amount, capital
 
 ROW_HEIGHT = 0.2
 FARTHEST_RATIO = 50
-COLUMNS = (0.02, 0.66, 0.86)
+COLUMNS = (0.0, 0.65, 0.87)
 
 
 def forest(result: CorrelatesResult) -> Figure:
@@ -28,8 +28,8 @@ def forest(result: CorrelatesResult) -> Figure:
     if joint:
         rows = [("Each alone", None), *rows, ("In the joint fit", None), *joint.items()]
     warnings = [each for each in result.warnings if each.marker is None or each.marker in markers]
-    figure, _, _ = canvas.new_figure(2, 0.65 + ROW_HEIGHT * len(rows), warnings)
-    axes, beside = figure.subplots(1, 2, width_ratios=[1, 1.05])
+    figure, _, _ = canvas.new_figure(2, 0.8 + ROW_HEIGHT * len(rows), warnings)
+    axes, beside = figure.subplots(1, 2, width_ratios=[1, 1.15])
     flagged = selection.flagged(result) & set(markers)
     _value_axis(result, axes, [size for _, fit in rows if fit and (size := phrases.per_sd(fit))])
     for place, (_, fit) in enumerate(rows):
@@ -59,7 +59,11 @@ def _value_axis(result: CorrelatesResult, axes: Axes, sizes: list[Scalar]) -> No
         low, high = np.exp(canvas.sensible_range([logs, np.array([-0.25, 0.25])], 0))
         axes.set(xscale="log", xlim=(low, high))
         steps = (1,) if high / low > 200 else (1, 2, 5) if high / low > 6 else (1, 1.5, 2, 3, 5, 7)
-        axes.xaxis.set_major_locator(ticker.LogLocator(subs=steps))
+        axes.xaxis.set_major_locator(
+            ticker.LogLocator(subs=steps)
+            if high / low > 3
+            else ticker.MaxNLocator(5, steps=[1, 2, 5, 10])
+        )
         axes.xaxis.set_minor_locator(ticker.NullLocator())
         axes.xaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: amount(value)))
     else:

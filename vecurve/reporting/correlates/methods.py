@@ -99,7 +99,7 @@ def _controlled(result: CorrelatesResult) -> list[str]:
     ]
     if selection.with_subgroups(result):
         sentences.append(
-            "The curves by serostatus average the same fit within the subgroup, against that "
+            "The curves by subgroup average the same fit within the subgroup, against that "
             "subgroup's placebo recipients; the marker's coefficients are the same in both."
         )
     if selection.having(result, lambda marker: marker.confounding):

@@ -31,25 +31,34 @@ def footnote(figure: Figure, handles: Iterable[Artist], notes: Iterable[str]) ->
             loc="outside lower center",
             ncols=4 if figure.get_figwidth() >= canvas.FULL_WIDTH else 3,
             fontsize=7,
+            columnspacing=1.2,
             title=title or None,
             title_fontsize=7,
         )
 
 
 class Multiples:
-    def __init__(self, result: CorrelatesResult, markers: selection.Markers, each: int = 1) -> None:
-        """`each` is the number of panels that a marker gets."""
-        most = selection.MOST_DRAWN // each
+    def __init__(
+        self, result: CorrelatesResult, markers: selection.Markers, *, by_subgroup: bool = False
+    ) -> None:
+        sizes = {
+            name: len(own.controlled or {}) - 1 if by_subgroup else 1
+            for name, own in markers.items()
+        }
+        each = max(sizes.values())
+        most = max(selection.MOST_DRAWN // each, 1)
         self.markers = selection.leading(markers, most)
-        count = len(self.markers) * each
+        count = sum(sizes[name] for name in self.markers)
         columns = 2 if count == 4 else 3 if count <= 9 else 4 if count <= 16 else 5
-        columns = min(count, columns - columns % each)
+        columns = min(count, columns - columns % each or columns)
         height, self._longest = SIZES[columns]
         self.figure, self._rows, self._columns = canvas.new_figure(
             count, height, selection.warnings_of(result, self.markers), most_columns=columns
         )
         self.crowded = columns > 3
-        self._flagged = selection.flagged(result) & set(self.markers) if count > each else set()
+        self._flagged = (
+            selection.flagged(result) & set(self.markers) if len(self.markers) > 1 else set()
+        )
         self._cut = selection.cut_short(markers, most)
 
     def panels(self, names: Sequence[str]) -> Iterator[tuple[Axes, bool]]:

@@ -68,7 +68,7 @@ def tertiles(result: CorrelatesResult) -> Figure:
         estimate, lower, upper = np.array(
             [[each.risk.estimate, each.risk.lower, each.risk.upper] for each in groups], dtype=float
         ).T
-        axes.axhline(arms[0], color=VERMILION, linestyle="--", linewidth=1)
+        axes.axhline(arms[0], color="black", linestyle="--", linewidth=1)
         axes.axhline(arms[1], color=GREY, linestyle=":", linewidth=1)
         axes.vlines(places, lower, upper, color=BLUE, linewidth=1.2)
         axes.plot(places, estimate, "o", color=BLUE, markersize=4, clip_on=False)
@@ -102,7 +102,14 @@ def incidence(result: CorrelatesResult) -> Figure:
     _, high = canvas.sensible_range(map(numbers, [arms.placebo, *every]), 0)
     for name, axes, first in panels.each():
         groups = panels.markers[name].tertiles or []
-        axes.plot(arms.times, numbers(arms.placebo), color=VERMILION, linestyle="--", linewidth=1)
+        axes.step(
+            arms.times,
+            numbers(arms.placebo),
+            where="post",
+            color="black",
+            linestyle="--",
+            linewidth=1,
+        )
         for group, each in zip(phrases.tertile_names(groups), groups, strict=True):
             colour, dashes = TERTILES[LIKE_A_TERTILE.get(group, group)]
             risks = numbers(each.incidence or [])
@@ -122,4 +129,4 @@ def incidence(result: CorrelatesResult) -> Figure:
 
 
 def _placebo() -> Artist:
-    return Line2D([], [], color=VERMILION, linestyle="--", linewidth=1, label="Placebo arm")
+    return Line2D([], [], color="black", linestyle="--", linewidth=1, label="Placebo arm")

@@ -140,15 +140,20 @@ class PageTables:
             assert marker.controlled
             curve, own = marker.controlled[MARGINAL], marker.confounding
             for place, at in enumerate(spread_out(marker.grid.marker, POINTS)):
+                reading, support = marker.grid.marker[at], curve.summary.support
+                usual = support and support[0] <= reading <= support[1]
                 row = ({"Marker": ""} if place else self._named(name)) | {
-                    "Set to": amount(marker.grid.marker[at]),
+                    "Set to": amount(reading) + ("" if usual else "*"),
                     f"Controlled {terms.noun}": terms.in_arm(curve.risk_vaccine.estimate[at]),
                     capital(terms.name): self._banded(curve, at),
                 }
                 if terms.has_ratios:
                     row["Conservative"] = self._banded(own.conservative, at) if own else ABSENT
                 rows.append(row)
-        caption = f"The controlled {terms.full_name}, over all vaccinees."
+        caption = (
+            f"The controlled {terms.full_name}, over all vaccinees. At a *, beyond the central "
+            "95% of readings, it rests mostly on the model's shape."
+        )
         if self._limits:
             caption += f" In brackets are {phrases.level(self._result)} simultaneous bands."
         if cut := selection.cut_short(self._fitted):

@@ -8,7 +8,7 @@ from vecurve.documents import CorrelatesResult
 from vecurve.reporting.wording import ABSENT, amount, ratio, rounded_p
 
 Writer = Callable[[float | None], str]
-SMALLEST_P = 1e-6
+SMALLEST_P = 0.0001
 UNITS = {"none": "unit", "log10": "tenfold rise", "log2": "doubling"}
 
 
@@ -27,7 +27,7 @@ def interval(value: Scalar | None, write: Writer = amount, named: str = "") -> s
 
 def p_text(value: float | None) -> str:
     """A normal tail means nothing that far out."""
-    return f"<{SMALLEST_P:f}" if value is not None and value < SMALLEST_P else rounded_p(value)
+    return f"<{SMALLEST_P}" if value is not None and value < SMALLEST_P else rounded_p(value)
 
 
 def p_is(value: float | None) -> str:
