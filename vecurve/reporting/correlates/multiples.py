@@ -11,7 +11,7 @@ from vecurve.reporting.correlates import selection
 from vecurve.reporting.drawing import canvas
 from vecurve.reporting.printable import printable
 
-SIZES = {1: (2.9, 60), 2: (2.6, 44), 3: (2.2, 28), 4: (1.6, 21), 5: (1.35, 16)}
+SIZES = {1: (2.9, 52), 2: (2.6, 38), 3: (2.2, 24), 4: (1.6, 20), 5: (1.35, 16)}
 """By the number of columns: a row's height, and the characters in a title."""
 
 
