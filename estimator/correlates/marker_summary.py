@@ -45,7 +45,7 @@ class MarkerSummary:
         self._asked, inference = panel.request.markers[index], panel.request.inference
         self._level, self._measure = inference.level, panel.outcome.measure
         self._widening = fit.diagnostics.widening if inference.small_sample else 1.0
-        solved = [np.isfinite(each.slope + each.landmarks).all(axis=0) for each in batches]
+        solved = [~np.isnan(each.slope + each.landmarks).any(axis=0) for each in batches]
         self.converged = np.concatenate([np.empty(0, dtype=bool), *solved])
         self._banded = bool(batches) and not too_many_failed(
             len(self.converged), int(self.converged.sum())
