@@ -24,11 +24,11 @@ class Fault(Record):
     row_count: int | None = None
 
     @classmethod
-    def in_rows(cls, code: str, column: str, rows: Any, seen: str, remedy: str) -> Self:
-        numbers = np.asarray(rows)
+    def in_rows(cls, code: str, column: str, rows: Any, seen: str, remedy: str, file: str = "") -> Self:
+        numbers, of_file = np.asarray(rows), f" of {file}" if file else ""
         return cls(
             code=code,
-            detail=f"Column {column!r} {seen} in {name_rows(numbers)}. {remedy}",
+            detail=f"Column {column!r} {seen} in {name_rows(numbers)}{of_file}. {remedy}",
             column=column,
             rows=numbers[:LISTED_ROWS].tolist(),
             row_count=len(numbers),

@@ -1,6 +1,7 @@
 """Requests and results as users see them: the estimator's, plus where the data came from."""
 
 import html
+from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Annotated, Any, TypeVar, cast
 
@@ -88,6 +89,9 @@ class _DatasetProvenance(Record):
     dataset_sha256: str
     dataset_name: str | None
     read_options: dict[str, str | int] = Field(description="Those that the file was uploaded with.")
+    readings_sha256: str | None = Field(None, description="Of the file of `readings`, if any.")
+    readings_name: str | None = None
+    readings_options: dict[str, str | int] | None = None
 
 
 class AnalysisProvenance(_DatasetProvenance):
@@ -104,23 +108,34 @@ class SimulationProvenance(Record):
     request: SimulationRequest = Field(description="With every default filled in.")
 
 
+@dataclass(frozen=True)
+class FileOrigin:
+    sha256: str
+    name: str | None
+    options: dict[str, str | int]
+    dataset_id: str | None = None
+
+
 def dataset_provenance(
     form: type[Provenance],
     filled_request: Options,
-    *,
-    sha256: str,
-    name: str | None,
-    read_options: dict[str, str | int],
-    dataset_id: str | None = None,
+    trial: FileOrigin,
+    readings: FileOrigin | None,
 ) -> Provenance:
     """For any kind of job that reads a trial, in the library and in the service."""
+    request = dict(filled_request) | {"dataset_id": trial.dataset_id, "data": None}
+    if readings:
+        request["readings"] = dict(request["readings"]) | {"dataset_id": readings.dataset_id}
     return form.model_validate(
         {
             "version": VERSION,
-            "dataset_sha256": sha256,
-            "dataset_name": name,
-            "read_options": read_options,
-            "request": dict(filled_request) | {"dataset_id": dataset_id, "data": None},
+            "dataset_sha256": trial.sha256,
+            "dataset_name": trial.name,
+            "read_options": trial.options,
+            "readings_sha256": readings and readings.sha256,
+            "readings_name": readings and readings.name,
+            "readings_options": readings and readings.options,
+            "request": request,
         }
     )
 

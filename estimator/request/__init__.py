@@ -34,6 +34,7 @@ from estimator.request.covariates import (
 )
 from estimator.request.endpoint import DateColumns, Endpoint, OutcomeKind
 from estimator.request.model import HazardName, Knots, LinkName, MarkerModelName, Model, ShapeName
+from estimator.request.readings import ReadingsTable
 from estimator.request.trial_request import Sampling, TrialRequest, named_columns
 
 __all__ = [
@@ -66,6 +67,7 @@ __all__ = [
     "OutcomeKind",
     "PanelMarker",
     "Positive",
+    "ReadingsTable",
     "Sampling",
     "Sensitivity",
     "ShapeName",

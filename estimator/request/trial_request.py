@@ -9,6 +9,7 @@ from estimator.request.answers import ContrastName, Inference
 from estimator.request.columns import Arm, Event, Label, Name
 from estimator.request.covariates import Covariate, column_of
 from estimator.request.endpoint import DateColumns, Endpoint
+from estimator.request.readings import ReadingsTable
 
 
 class Sampling(Options):
@@ -35,6 +36,9 @@ class TrialRequest(Options):
     )
     below_limit_values: list[Label] = Field(
         [], max_length=100, description="Further codes for 'not detected'."
+    )
+    readings: ReadingsTable | None = Field(
+        None, description="Assay results that come one to a row, joined on `id_column`."
     )
     sampling: Sampling = Sampling()
     contrast: ContrastName = Field("ve", description="risk_difference for a continuous outcome.")

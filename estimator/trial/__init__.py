@@ -3,6 +3,7 @@
 from estimator.trial.data_frames import table_of
 from estimator.trial.description import Description, describe
 from estimator.trial.header_cells import is_name
+from estimator.trial.joining import join_readings
 from estimator.trial.parsing import Decimal, Parsing, Separator
 from estimator.trial.table import PADDING, Column, DateUnit, Table, clean_names
 
@@ -18,5 +19,6 @@ __all__ = [
     "clean_names",
     "describe",
     "is_name",
+    "join_readings",
     "table_of",
 ]

@@ -9,6 +9,7 @@ from estimator.request import Label, TrialRequest
 from estimator.trial import spellings
 from estimator.trial.cells import Cells
 from estimator.trial.findings import Findings
+from estimator.trial.joined_table import JoinedTable
 from estimator.trial.names import locate
 from estimator.trial.table import Table
 from estimator.trial.two_valued import as_number, label_key, spell_number
@@ -25,6 +26,11 @@ class Columns:
         self.rows = pd.Index(table.row_numbers)
         self.also_required: list[pd.Series] = []
         """Columns that went into another, and whose missing values are reported as their own."""
+        if isinstance(table, JoinedTable):
+            self.findings.origins = table.origins
+        elif request.readings:
+            detail = "The request has readings, but no table of them. Give it as readings=."
+            self.findings.refuse("data_required", detail, "/readings")
         for note in table.parsing.notes:
             self.findings.warn("file_note", note)
         self._found = {

@@ -8,6 +8,8 @@ from estimator.errors import Fault
 from estimator.numerics.arrays import Flags
 from estimator.results import Notice
 
+READINGS_FILE = "the readings' file"
+
 
 @dataclass
 class Findings:
@@ -15,6 +17,8 @@ class Findings:
 
     faults: list[Fault] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
+    origins: dict[str, pd.Series] = field(default_factory=dict)
+    """Those of a `JoinedTable`."""
 
     def refuse(
         self,
@@ -32,10 +36,13 @@ class Findings:
         self, code: str, column: pd.Series, rows: Flags, seen: str, remedy: str
     ) -> None:
         """Records a fault if `rows` marks any."""
-        if rows.any():
-            self.faults.append(
-                Fault.in_rows(code, str(column.name), column.index[rows], seen, remedy)
-            )
+        if not rows.any():
+            return
+        name, numbers, file = str(column.name), column.index[rows], ""
+        origin = self.origins.get(name)
+        if origin is not None and origin.index.is_unique and numbers.isin(origin.index).all():
+            numbers, file = pd.Index(origin.loc[numbers]).unique().sort_values(), READINGS_FILE
+        self.faults.append(Fault.in_rows(code, name, numbers, seen, remedy, file))
 
     def names(self, column: pd.Series) -> bool:
         """Whether the column is at fault already."""

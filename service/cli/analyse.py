@@ -13,6 +13,7 @@ from service.cli.flags import (
     refuse_infinite,
     with_flag_groups,
 )
+from service.cli.readings_flags import ReadingsFlags
 from service.cli.trial_flags import TrialFlags
 from vecurve import Client
 
@@ -56,6 +57,7 @@ def analyse(
         bool, typer.Option("--sensitivity", help="Add curves for other placebo marker slopes.")
     ] = False,
     *,
+    second: ReadingsFlags,
     reading: FileFlags,
     running: RunFlags,
 ) -> None:
@@ -82,7 +84,7 @@ def analyse(
         fix or [],
         {"limit": limit if baseline_limit is None else baseline_limit, "transform": transform},
     )
-    running.run(file, reading, body, Client.submit, Client.check)
+    running.run(file, reading, second, body, Client.submit, Client.check)
 
 
 def _request(

@@ -7,6 +7,7 @@ import typer
 from service.cli import session
 from service.cli.file_flags import File, FileFlags, RunFlags
 from service.cli.flags import column_option, numbers_in, refuse_infinite, with_flag_groups
+from service.cli.readings_flags import ReadingsFlags
 from service.cli.trial_flags import TrialFlags
 from vecurve import Client
 from vecurve.refusal import RefusalError
@@ -55,6 +56,7 @@ def correlates(
         bool, typer.Option("--small-sample", help="Widen the intervals to allow for few cases.")
     ] = False,
     *,
+    second: ReadingsFlags,
     reading: FileFlags,
     running: RunFlags,
 ) -> None:
@@ -88,7 +90,7 @@ def correlates(
         each.update(_given(of_markers))
         if isinstance(before := each.get("baseline"), dict) and before.get("kind") != "categorical":
             before.update(_given(of_baselines))
-    running.run(file, reading, body, Client.correlate, Client.check_correlates)
+    running.run(file, reading, second, body, Client.correlate, Client.check_correlates)
 
 
 def _markers(body: Json) -> list[Json]:

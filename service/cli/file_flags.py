@@ -9,7 +9,9 @@ from typing import Annotated, Any
 import typer
 
 from service.cli import session
+from service.cli.readings_flags import ReadingsFlags
 from vecurve import Client, Dataset, Job
+from vecurve.refusal import RefusalError
 
 Json = dict[str, Any]
 File = Annotated[Path, typer.Argument(help="The trial: CSV, Excel, SAS, Stata, Parquet or JSON.")]
@@ -44,15 +46,22 @@ class RunFlags:
         self,
         file: Path,
         reading: FileFlags,
+        second: ReadingsFlags,
         body: Json,
         submit: Callable[[Client, Json, Dataset], Job],
         check: Callable[[Client, Json, Dataset], Json],
     ) -> None:
         """`submit` and `check` are the client's methods for the command's kind of job."""
+        second.add_to(body)
         content = file.read_bytes()
         session.make_folder(self.out)
         with session.connected(self.url) as client:
             dataset = client.upload(content, name=file.name, **asdict(reading))
+            try:
+                readings = second.upload(client, body)
+            except (OSError, RefusalError):
+                client.delete_dataset(dataset)
+                raise
             if not self.check:
                 return session.follow(
                     client,
@@ -65,7 +74,8 @@ class RunFlags:
             try:
                 checked = check(client, body, dataset)
             finally:
-                client.delete_dataset(dataset)
+                for uploaded in filter(None, (dataset, readings)):
+                    client.delete_dataset(uploaded)
         from service.cli import display
 
         print(json.dumps(checked, indent=2)) if self.as_json else display.show_check(checked)

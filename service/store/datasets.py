@@ -1,16 +1,21 @@
 """Uploaded files, kept byte for byte."""
 
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import Session
 
 from service.store import owned
-from service.store.models import UNFINISHED, Dataset, Job
+from service.store.models import UNFINISHED, Dataset, Job, JobReadings
 from vecurve.refusal import RefusalError
+
+
+def _uses(dataset_id: str) -> ColumnElement[bool]:
+    for_readings = select(JobReadings.job_id).where(JobReadings.dataset_id == dataset_id)
+    return Job.id.in_(select(Job.id).where(Job.dataset_id == dataset_id).union(for_readings))
 
 
 def delete(session: Session, owner: str, dataset_id: str) -> None:
     dataset = owned.find(session, Dataset, owner, dataset_id, lock=True)
-    needing = select(Job.id).where(Job.dataset_id == dataset_id, Job.status.in_(UNFINISHED))
+    needing = select(Job.id).where(_uses(dataset_id), Job.status.in_(UNFINISHED))
     if job_id := session.scalars(needing.limit(1)).first():
         detail = f"Job {job_id} still needs this dataset. Wait for it to end, or cancel it."
         raise RefusalError("dataset_in_use", detail, 409)
@@ -23,6 +28,6 @@ def delete_if_orphaned(session: Session, dataset_id: str) -> None:
     if (
         dataset
         and dataset.inline
-        and not session.scalar(select(Job.id).where(Job.dataset_id == dataset_id).limit(1))
+        and not session.scalar(select(Job.id).where(_uses(dataset_id)).limit(1))
     ):
         session.delete(dataset)

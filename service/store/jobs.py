@@ -6,7 +6,7 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from service.store import datasets, owned, work
-from service.store.models import UNFINISHED, Dataset, Job, JobFile, Status
+from service.store.models import UNFINISHED, Dataset, Job, JobFile, JobReadings, Status
 from vecurve.refusal import RefusalError
 
 
@@ -28,6 +28,7 @@ class NewJob:
     provenance: bytes
     dataset_id: str | None = None
     inline_dataset: Dataset | None = None
+    readings_id: str | None = None
 
 
 def earlier_submission(session: Session, submitter: Submitter) -> Job | None:
@@ -65,8 +66,8 @@ def submit(session: Session, submitter: Submitter, new: NewJob) -> tuple[Job, li
     if new.inline_dataset is not None:
         session.add(new.inline_dataset)
         session.flush()
-    elif new.dataset_id is not None:
-        owned.find(session, Dataset, submitter.owner, new.dataset_id, lock=True)
+    for dataset_id in _in_locking_order(new.dataset_id, new.readings_id):
+        owned.find(session, Dataset, submitter.owner, dataset_id, lock=True)
     job = Job(
         owner=submitter.owner,
         kind=new.kind,
@@ -79,9 +80,15 @@ def submit(session: Session, submitter: Submitter, new: NewJob) -> tuple[Job, li
     )
     session.add(job)
     session.flush()
+    if new.readings_id is not None:
+        session.add(JobReadings(job_id=job.id, dataset_id=new.readings_id))
     session.add(JobFile(job_id=job.id, name=work.INPUT, content=new.input))
     session.add(JobFile(job_id=job.id, name=work.PROVENANCE, content=new.provenance))
     return job, work.begin(session, job, needs_fit=new.needs_fit)
+
+
+def _in_locking_order(*dataset_ids: str | None) -> list[str]:
+    return sorted({each for each in dataset_ids if each is not None})
 
 
 def cancel(session: Session, owner: str, job_id: str) -> Job:
@@ -97,10 +104,11 @@ def cancel(session: Session, owner: str, job_id: str) -> Job:
 
 def delete(session: Session, owner: str, job_id: str) -> None:
     job = owned.find(session, Job, owner, job_id, lock=True)
+    readings_id = session.scalar(select(JobReadings.dataset_id).where(JobReadings.job_id == job_id))
     session.delete(job)
     session.flush()
-    if job.dataset_id is not None:
-        datasets.delete_if_orphaned(session, job.dataset_id)
+    for dataset_id in _in_locking_order(job.dataset_id, readings_id):
+        datasets.delete_if_orphaned(session, dataset_id)
 
 
 def result(session: Session, owner: str, job_id: str) -> tuple[Job, bytes]:

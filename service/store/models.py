@@ -129,6 +129,17 @@ class Job(Owned):
     finished_at: Mapped[float | None]
 
 
+class JobReadings(Base):
+    """The second dataset of a job that has one."""
+
+    __tablename__ = "job_readings"
+
+    job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True)
+    dataset_id: Mapped[str] = mapped_column(
+        ForeignKey("datasets.id", ondelete="CASCADE"), index=True
+    )
+
+
 class JobFile(Base):
     """Apart from the job, whose row is read at every poll and rewritten at every chunk."""
 

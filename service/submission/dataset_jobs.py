@@ -6,7 +6,7 @@ from typing import Any
 from pydantic_core import to_json
 
 from estimator.errors import Fault, InvalidInputError
-from estimator.trial import Table
+from estimator.trial import Table, join_readings
 from service.kinds import AnyWork, DatasetKind
 from service.settings import Settings
 from service.store import owned
@@ -16,7 +16,7 @@ from service.store.models import Dataset
 from service.submission import sizes
 from service.submission.datasets import read_dataset
 from service.submission.new_jobs import new_job
-from vecurve.documents import dataset_provenance
+from vecurve.documents import FileOrigin, dataset_provenance
 from vecurve.files.formats import read_table
 from vecurve.files.options import FileLimits, ReadOptions
 from vecurve.validation import validated
@@ -29,21 +29,25 @@ class Checked:
     request: Any
     """The kind's request, with every default filled in."""
     dataset: Dataset
+    readings: Dataset | None
 
     def job(self) -> NewJob:
         provenance = dataset_provenance(
             self.kind.provenance,
             self.request,
-            sha256=self.dataset.sha256,
-            name=self.dataset.name,
-            read_options=self.dataset.options,
-            dataset_id=self.dataset.id,
+            _origin(self.dataset),
+            _origin(self.readings) if self.readings else None,
         )
         return replace(
             new_job(self.kind, self.work, provenance),
             dataset_id=self.dataset.id,
             inline_dataset=None if self.request.dataset_id else self.dataset,
+            readings_id=self.readings.id if self.readings else None,
         )
+
+
+def _origin(dataset: Dataset) -> FileOrigin:
+    return FileOrigin(dataset.sha256, dataset.name, dataset.options, dataset.id)
 
 
 def check(
@@ -57,6 +61,17 @@ def check(
     request: Any = validated(kind.request, document)
     sizes.check_request(kind.grids(request), request.inference.replicates, settings)
     dataset, table = _read(database, limits, owner, request.dataset_id, request.data)
+    readings = None
+    if request.readings:
+        if request.readings.dataset_id is None:
+            detail = "Upload the readings to /v1/datasets, and give readings.dataset_id."
+            fault = Fault(code="data_required", detail=detail, pointer="/readings/dataset_id")
+            raise InvalidInputError([fault])
+        readings, results = _stored(database, limits, owner, request.readings.dataset_id)
+        limits.check_shape(
+            len(table.row_numbers), len(table.columns) + len(request.readings.columns)
+        )
+        table = join_readings(table, results, request)
     work = kind.prepare(table, request, settings.max_levels)
     sizes.check_summary(
         work,
@@ -65,7 +80,7 @@ def check(
         settings,
     )
     filled = dict(kind.filled(work.prepared)) | {"data": None}
-    return Checked(kind, work, request.model_copy(update=filled), dataset)
+    return Checked(kind, work, request.model_copy(update=filled), dataset, readings)
 
 
 def _read(
@@ -83,6 +98,12 @@ def _read(
         raise InvalidInputError([Fault(code="data_required", detail=detail, pointer="/dataset_id")])
     if dataset_id is None:
         return read_dataset(to_json(records), owner, None, ReadOptions(), limits, inline=True)
+    return _stored(database, limits, owner, dataset_id)
+
+
+def _stored(
+    database: Database, limits: FileLimits, owner: str, dataset_id: str
+) -> tuple[Dataset, Table]:
     with database.read() as session:
         dataset = owned.find(session, Dataset, owner, dataset_id)
         content = dataset.content

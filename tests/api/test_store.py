@@ -6,9 +6,9 @@ from alembic.runtime.migration import MigrationContext
 from sqlalchemy import text
 
 from service.settings import Settings
-from service.store import jobs, recovery, schema, work
+from service.store import datasets, jobs, recovery, schema, work
 from service.store.database import Database
-from service.store.models import Base, Job
+from service.store.models import Base, Dataset, Job
 from vecurve.refusal import RefusalError
 
 EXPIRED, LONG = -1, 1000
@@ -120,3 +120,18 @@ def test_handing_back_is_no_attempt_but_losing_a_lease_is(database):
         claim(database, fit, EXPIRED)
         assert recovery.reclaim_expired(database, max_attempts=2) == requeued
     assert job_of(database, job_id).error["code"] == "worker_lost"
+
+
+def test_a_job_s_readings_must_be_its_owner_s_and_stay_while_it_runs(database):
+    about = {"sha256": "", "size": 0, "inline": False, "options": {}, "description": {}}
+    readings = Dataset(id="a" * 32, owner="lab", content=b"", **about)
+    run(database, lambda session: session.add(readings))
+    new = jobs.NewJob("any", True, 0, 0, input=b"", provenance=b"", readings_id="a" * 32)
+    with pytest.raises(RefusalError, match="no dataset"):
+        run(database, jobs.submit, jobs.Submitter("other", None, "", 10), new)
+    job, _ = run(database, jobs.submit, jobs.Submitter("lab", None, "", 10), new)
+    with pytest.raises(RefusalError, match=job.id):
+        run(database, datasets.delete, "lab", "a" * 32)
+    run(database, jobs.cancel, "lab", job.id)
+    run(database, datasets.delete, "lab", "a" * 32)
+    assert job_of(database, job.id).status == "cancelled"

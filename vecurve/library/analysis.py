@@ -1,5 +1,6 @@
 """The paper's analysis, and that of correlates, with no service."""
 
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -7,6 +8,7 @@ import pandas as pd
 from estimator.errors import Fault, InvalidInputError
 from estimator.jobs import AnalysisWork, CorrelatesWork
 from estimator.request import Analysis, Correlates, TrialRequest
+from estimator.trial import Table, join_readings
 from vecurve.documents import (
     AnalysisProvenance,
     AnalysisRequest,
@@ -14,7 +16,7 @@ from vecurve.documents import (
     CorrelatesProvenance,
     CorrelatesRequest,
     CorrelatesResult,
-    Provenance,
+    FileOrigin,
     dataset_provenance,
 )
 from vecurve.library import running
@@ -30,24 +32,26 @@ def analyse(
     data: File | pd.DataFrame,
     request: Analysis | dict[str, Any],
     *,
+    readings: File | pd.DataFrame | None = None,
     workers: int = 1,
     progress: bool = True,
     **upload_options: str | int | None,
 ) -> AnalysisResult:
     """Efficacy curves with bands: the service's result for the same data and request.
 
-    `data` is a path, a file's bytes or a DataFrame; a file takes `read_table`'s options. A
-    `dataset_id` in the request is ignored. `workers` processes share the replicates (-1: one on
-    each core), which changes no digit. `progress=False` hides the bar of a long run.
+    `data` is a path, a file's bytes or a DataFrame; a file takes `read_table`'s options. `readings`
+    is the table that the request's `readings` describes; if its file needs options, pass it through
+    `read_table`. A `dataset_id` in the request is ignored. `workers` processes share the replicates
+    (-1: one on each core), which changes no digit. `progress=False` hides the bar of a long run.
 
     Raises `InvalidInputError` with every fault, and `FitError` if the data cannot settle the
     curves.
     """
-    asked, source = _opened(data, request, AnalysisRequest, workers, upload_options)
+    asked, source = _opened(data, readings, request, AnalysisRequest, workers, upload_options)
     with running.ONE_BLAS_THREAD:
         work = AnalysisWork.prepare(source.table, asked.analysis())
     result = running.run(work, "replicates", workers=workers, progress=progress)
-    provenance = _provenance(AnalysisProvenance, work.prepared.analysis, source)
+    provenance = dataset_provenance(AnalysisProvenance, work.prepared.analysis, source.trial, source.readings)
     return AnalysisResult(**dict(result), provenance=provenance)
 
 
@@ -55,6 +59,7 @@ def correlate(
     data: File | pd.DataFrame,
     request: Correlates | dict[str, Any],
     *,
+    readings: File | pd.DataFrame | None = None,
     workers: int = 1,
     progress: bool = True,
     **upload_options: str | int | None,
@@ -64,32 +69,58 @@ def correlate(
     The arguments are as for `analyse`. Raises `InvalidInputError` with every fault; a marker that
     cannot be fitted gets an `error` in the result instead.
     """
-    asked, source = _opened(data, request, CorrelatesRequest, workers, upload_options)
+    asked, source = _opened(data, readings, request, CorrelatesRequest, workers, upload_options)
     with running.ONE_BLAS_THREAD:
         work = CorrelatesWork.prepare(source.table, asked.correlates())
     result = running.run(work, "replicates", workers=workers, progress=progress)
-    provenance = _provenance(CorrelatesProvenance, work.prepared.request, source)
+    provenance = dataset_provenance(CorrelatesProvenance, work.prepared.request, source.trial, source.readings)
     return CorrelatesResult(**dict(result), provenance=provenance)
+
+
+@dataclass(frozen=True)
+class _Opened:
+    table: Table
+    trial: FileOrigin
+    readings: FileOrigin | None = None
 
 
 def _opened(
     data: File | pd.DataFrame,
+    readings: File | pd.DataFrame | None,
     request: TrialRequest | dict[str, Any],
     form: type[Asked],
     workers: int,
     upload_options: dict[str, str | int | None],
-) -> tuple[Asked, Source]:
+) -> tuple[Asked, _Opened]:
     faults = Faults()
     with faults.gathered():
         asked = _checked(request, form)
     with faults.gathered():
         source = open_source(data, upload_options)
     with faults.gathered():
+        second = None if readings is None else _open_readings(readings)
+    with faults.gathered():
         running.check_workers(workers)
     faults.raise_any()
-    if isinstance(data, pd.DataFrame):
-        refuse_lost_blanks(data, asked.below_limit_values)
-    return asked, source
+    for given in (data, readings):
+        if isinstance(given, pd.DataFrame):
+            refuse_lost_blanks(given, asked.below_limit_values)
+    if second is None:
+        return asked, _Opened(source.table, _origin(source))
+    joined = join_readings(source.table, second.table, asked)
+    return asked, _Opened(joined, _origin(source), _origin(second))
+
+
+def _open_readings(readings: File | pd.DataFrame) -> Source:
+    try:
+        return open_source(readings, {})
+    except InvalidInputError as error:
+        raise InvalidInputError(
+            [
+                fault.model_copy(update={"detail": f"In the readings' file: {fault.detail}"})
+                for fault in error.faults
+            ]
+        ) from None
 
 
 def _checked(request: TrialRequest | dict[str, Any], form: type[Asked]) -> Asked:
@@ -106,7 +137,5 @@ def _checked(request: TrialRequest | dict[str, Any], form: type[Asked]) -> Asked
     return checked
 
 
-def _provenance(form: type[Provenance], filled: TrialRequest, source: Source) -> Provenance:
-    return dataset_provenance(
-        form, filled, sha256=source.sha256, name=source.name, read_options=source.options
-    )
+def _origin(source: Source) -> FileOrigin:
+    return FileOrigin(source.sha256, source.name, source.options)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from estimator.request import Analysis, spelt_out
+from estimator.request import Analysis, TrialRequest, spelt_out
 from estimator.results import OutcomeCheck, RowCounts, Sample
 from vecurve.reporting.wording import counted
 
@@ -22,6 +22,16 @@ def left_out(sample: RowCounts) -> list[str]:
             f"That leaves {counted(sample.readings_unused, 'reading')} of the marker unused."
         )
     return sentences
+
+
+def joined(request: TrialRequest, file_name: str | None) -> list[str]:
+    if request.readings is None:
+        return []
+    named = f" ({file_name})" if file_name else ""
+    return [
+        f"Readings were taken from column {request.readings.value_column} of a second file{named}, "
+        f"with one result to a row, and joined on {request.id_column}."
+    ]
 
 
 def held_values(request: Analysis, terms: Iterable[str]) -> str:

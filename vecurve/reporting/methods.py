@@ -58,6 +58,7 @@ def _data(result: AnalysisResult) -> list[str]:
         sentences.append(f"Time was in {terms.time_unit}.")
     if terms.after_visit:
         sentences.append(f"The horizon and the hazard count the time{terms.after_visit}.")
+    sentences += caveats.joined(request, result.provenance.readings_name)
     return sentences + caveats.left_out(sample)
 
 

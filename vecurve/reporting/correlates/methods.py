@@ -54,6 +54,7 @@ def _data(result: CorrelatesResult) -> list[str]:
     )
     if terms.time_unit:
         sentences.append(f"Time was in {terms.time_unit}.")
+    sentences += caveats.joined(request, result.provenance.readings_name)
     return sentences + caveats.left_out(result.sample)
 
 
