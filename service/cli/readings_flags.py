@@ -64,6 +64,8 @@ class ReadingsFlags:
         try:
             dataset = client.upload(self.readings, **dict(map(_option, self.readings_option or [])))
         except ServiceError as error:
+            if error.problem.get("status") not in (413, 415, 422):
+                raise
             detail = f"In the readings' file, which takes its options by --readings-option: {error}"
             raise RefusalError(error.code, detail) from None
         session.set_field(body, ["readings", "dataset_id"], dataset.id)
