@@ -24,7 +24,9 @@ class Fault(Record):
     row_count: int | None = None
 
     @classmethod
-    def in_rows(cls, code: str, column: str, rows: Any, seen: str, remedy: str, file: str = "") -> Self:
+    def in_rows(
+        cls, code: str, column: str, rows: Any, seen: str, remedy: str, file: str = ""
+    ) -> Self:
         numbers, of_file = np.asarray(rows), f" of {file}" if file else ""
         return cls(
             code=code,

@@ -123,7 +123,7 @@ def dataset_provenance(
     readings: FileOrigin | None,
 ) -> Provenance:
     """For any kind of job that reads a trial, in the library and in the service."""
-    request = dict(filled_request) | {"dataset_id": trial.dataset_id, "data": None}
+    request: dict[str, Any] = dict(filled_request) | {"dataset_id": trial.dataset_id, "data": None}
     if readings:
         request["readings"] = dict(request["readings"]) | {"dataset_id": readings.dataset_id}
     return form.model_validate(

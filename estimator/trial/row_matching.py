@@ -25,7 +25,9 @@ def rows_holding(table: Table, column: Column, wanted: Label) -> Flags:
     if not column.labels or (number is not None and by_code.any()):
         return np.asarray(by_code[column.codes])
     by_label = _alike(column.labelled(), wanted, synonyms=False)
-    return np.asarray((by_label if by_label.any() else _alike(column.labelled(), wanted))[column.codes])
+    return np.asarray(
+        (by_label if by_label.any() else _alike(column.labelled(), wanted))[column.codes]
+    )
 
 
 def _alike(column: Column, wanted: Label, *, synonyms: bool = True) -> Flags:

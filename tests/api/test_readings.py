@@ -18,7 +18,9 @@ PEOPLE, LONG = map(csv, long_tables.tables())
 def test_the_service_joins_the_readings_and_records_their_file(client, dataset):
     people, readings = client.upload(PEOPLE), client.upload(LONG, name="is.csv")
     request = long_tables.request(dataset_id=readings.id)
-    assert client.check(request, people)["sample"] == client.check(trials.REQUEST, dataset)["sample"]
+    assert (
+        client.check(request, people)["sample"] == client.check(trials.REQUEST, dataset)["sample"]
+    )
     job = client.wait(client.submit(request, people))
     provenance = client.result(job)["provenance"]
     assert provenance["readings_sha256"] == hashlib.sha256(LONG).hexdigest()

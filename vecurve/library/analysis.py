@@ -51,7 +51,9 @@ def analyse(
     with running.ONE_BLAS_THREAD:
         work = AnalysisWork.prepare(source.table, asked.analysis())
     result = running.run(work, "replicates", workers=workers, progress=progress)
-    provenance = dataset_provenance(AnalysisProvenance, work.prepared.analysis, source.trial, source.readings)
+    provenance = dataset_provenance(
+        AnalysisProvenance, work.prepared.analysis, source.trial, source.readings
+    )
     return AnalysisResult(**dict(result), provenance=provenance)
 
 
@@ -73,7 +75,9 @@ def correlate(
     with running.ONE_BLAS_THREAD:
         work = CorrelatesWork.prepare(source.table, asked.correlates())
     result = running.run(work, "replicates", workers=workers, progress=progress)
-    provenance = dataset_provenance(CorrelatesProvenance, work.prepared.request, source.trial, source.readings)
+    provenance = dataset_provenance(
+        CorrelatesProvenance, work.prepared.request, source.trial, source.readings
+    )
     return CorrelatesResult(**dict(result), provenance=provenance)
 
 

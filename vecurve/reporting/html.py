@@ -41,7 +41,11 @@ def report(result: Finished) -> bytes:
         "result": result,
         "request": request,
         "request_json": json.dumps(
-            request.model_dump(mode="json", exclude={"dataset_id": True, "readings": {"dataset_id"}}), indent=1, ensure_ascii=False
+            request.model_dump(
+                mode="json", exclude={"dataset_id": True, "readings": {"dataset_id"}}
+            ),
+            indent=1,
+            ensure_ascii=False,
         ),
         "images": images,
         "warnings": notices.listed(result.warnings),
