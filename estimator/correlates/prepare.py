@@ -57,7 +57,9 @@ def prepare(
     }
     sampling = request.sampling.model_copy(update={"strata": read.strata})
     return Panel(
-        request=request.model_copy(update={"markers": filled, "sampling": sampling}),
+        request=columns.with_codes_named(request).model_copy(
+            update={"markers": filled, "sampling": sampling}
+        ),
         cohort=cohort,
         covariates=read.covariates,
         level=read.level,

@@ -10,7 +10,9 @@ from estimator.numerics.arrays import Flags
 from estimator.request import Baseline, Marker
 from estimator.trial import numbers, spellings
 from estimator.trial.cells import Cells
+from estimator.trial.day_fractions import refuse_converted_dilutions
 from estimator.trial.findings import Findings
+from estimator.trial.rounding import onto_limits, within_rounding
 
 Assay = TypeVar("Assay", Marker, Baseline)
 
@@ -23,15 +25,18 @@ def _bounded(cells: Cells, side: int) -> Flags:
 def with_stated_limits(assay: Assay, columns: list[Cells], findings: Findings) -> Assay:
     """Takes a limit that the request leaves out from `<10` or `>1280`, if all such agree."""
     role = "marker" if isinstance(assay, Marker) else "baseline"
+    columns = [cells.as_readings for cells in columns]
     for field, side in (("limit", numbers.BELOW), ("upper_limit", numbers.ABOVE)):
         if getattr(assay, field, "no such field") is not None:
             continue
         stated = {
-            float(value) for cells in columns for value in cells.values[_bounded(cells, side)]
+            float(f"{value:.12g}")
+            for cells in columns
+            for value in cells.values[_bounded(cells, side)]
         }
-        if len(stated) != 1:
+        limit = min(sorted(stated), key=lambda value: len(repr(value)), default=None)
+        if limit is None or not within_rounding(np.array(list(stated)), limit).all():
             continue
-        (limit,) = stated
         try:
             assay = type(assay)(**dict(assay) | {field: limit})
         except ValueError:
@@ -50,10 +55,12 @@ def with_stated_limits(assay: Assay, columns: list[Cells], findings: Findings) -
 def read_assay(cells: Cells, assay: Marker | Baseline, findings: Findings) -> pd.Series:
     """Numbers in the file's units: minus infinity below the limit, NaN for no result."""
     role = "marker" if isinstance(assay, Marker) else "baseline"
+    cells = cells.as_readings
+    written = onto_limits(cells.values, assay)
     under, over = _bounded(cells, numbers.BELOW), _bounded(cells, numbers.ABOVE)
     below = (cells.column.among(spellings.BELOW_LIMIT) & ~cells.missing) | cells.declared_below
     above = cells.column.among(spellings.ABOVE_LIMIT) & ~cells.missing
-    values = np.where(cells.exact & ~below, cells.values, np.nan)
+    values = np.where(cells.exact & ~below, written, np.nan)
 
     cells.refuse_undecided()
     known = (
@@ -67,10 +74,9 @@ def read_assay(cells: Cells, assay: Marker | Baseline, findings: Findings) -> pd
         | above
     )
     cells.refuse(
-        ~known,
+        ~known & ~refuse_converted_dilutions(cells, ~known),
         "which is not a reading",
-        "Correct it (Excel may have turned a dilution into a time), or list it in missing_values "
-        "or below_limit_values.",
+        "Correct it, or list it in missing_values or below_limit_values.",
     )
     if assay.limit is None:
         cells.refuse(
@@ -80,7 +86,7 @@ def read_assay(cells: Cells, assay: Marker | Baseline, findings: Findings) -> pd
         )
     else:
         cells.refuse(
-            under & (cells.values > assay.limit),
+            under & (written > assay.limit),
             f"which contradicts the limit of {assay.limit:g}",
             f"Raise {role}.limit to match, or correct the value.",
         )
@@ -88,7 +94,7 @@ def read_assay(cells: Cells, assay: Marker | Baseline, findings: Findings) -> pd
 
     if isinstance(assay, Baseline):
         cells.refuse(above, "which gives no number", "Write the limit itself, as in >1280.")
-        values[over] = cells.values[over]
+        values[over] = written[over]
         if over.any():
             findings.warn(
                 "baseline_above_limit",
@@ -105,10 +111,10 @@ def read_assay(cells: Cells, assay: Marker | Baseline, findings: Findings) -> pd
         )
     else:
         cells.refuse(
-            over & (cells.values < assay.upper_limit),
+            over & (written < assay.upper_limit),
             f"which contradicts the upper limit of {assay.upper_limit:g}",
             "Lower marker.upper_limit to match, or correct the value.",
         )
-        values[over], values[above] = cells.values[over], assay.upper_limit
+        values[over], values[above] = written[over], assay.upper_limit
     cells.warn_of_sentinels()
     return cells.series(values)

@@ -1,10 +1,13 @@
 """One column under one request: its numbers, and which of its texts mean what."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from estimator.errors import name_values
@@ -22,19 +25,40 @@ class Cells:
     """Every mask here has one entry for each of the column's distinct texts."""
 
     def __init__(
-        self, table: Table, column: Column, request: TrialRequest, findings: Findings
+        self,
+        table: Table,
+        column: Column,
+        request: TrialRequest,
+        findings: Findings,
+        *,
+        dilutions: bool = False,
     ) -> None:
         self.column, self._findings = column, findings
+        self._table, self._request = table, request
+        read = (
+            replace(column, texts=numbers.slashes_as_colons(column.texts)) if dilutions else column
+        )
         self._rows = pd.Index(table.row_numbers)
-        self.values, self.undecided = table.values(column)
+        self.values, self.undecided = table.values(read)
         self.values = np.where(np.abs(self.values) > LARGEST_NUMBER, np.nan, self.values)
-        self.bound = column.numbers.bound
+        self.bound = read.numbers.bound
         self.declared_missing = self._listed(request.missing_values)
         self.declared_below = self._listed(request.below_limit_values) & ~self.declared_missing
         self.missing = (
             column.among(spellings.NO_RESULT) & ~self.declared_below
         ) | self.declared_missing
         self.exact = np.isfinite(self.values) & (self.bound == numbers.EXACT) & ~self.missing
+
+    @cached_property
+    def as_readings(self) -> "Cells":
+        """The same cells in an assay's column, where 1/40 is a dilution."""
+        if not self.matching("[/⁄]").any():
+            return self
+        return Cells(self._table, self.column, self._request, self._findings, dilutions=True)
+
+    def matching(self, pattern: str) -> Flags:
+        found = pc.match_substring_regex(self.column.texts, pattern)
+        return np.asarray(found.to_numpy(zero_copy_only=False))
 
     def series(self, by_text: NDArray[np.float64]) -> pd.Series:
         return pd.Series(by_text[self.column.codes], index=self._rows, name=self.column.name)
@@ -77,7 +101,7 @@ class Cells:
         for value in likely_sentinels(ordinary, self.column.counts):
             self._findings.warn(
                 "likely_sentinel",
-                f"Column {self.column.name!r} holds {value:.0f} in "
+                f"Column {self.column.name!r} holds {value:.10g} in "
                 f"{self.column.counts[ordinary == value].sum():,} rows. It was read as a real "
                 "value, which distorts the curves if it is a code for 'no result'. If so, list "
                 "it in missing_values.",

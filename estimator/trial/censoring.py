@@ -14,6 +14,7 @@ from estimator.request import Assay, Marker
 from estimator.results import Censoring
 from estimator.trial.findings import Findings
 from estimator.trial.reading_pairs import ABOVE, BELOW, DETECTED, MISSING
+from estimator.trial.rounding import onto_limits
 from estimator.trial.transforms import TRANSFORMS
 
 AtLimit = Literal["censored", "detected"]
@@ -45,13 +46,15 @@ def resolve_at_limit(assay: Assay, same_assay: list[Floats]) -> Literal["auto"] 
     """A reading at the limit is detected if lower ones are written differently."""
     if assay.at_limit != "auto" or assay.limit is None:
         return assay.at_limit
-    return "detected" if any((values < assay.limit).any() for values in same_assay) else "censored"
+    lower = any((onto_limits(values, assay) < assay.limit).any() for values in same_assay)
+    return "detected" if lower else "censored"
 
 
 def censor_readings(
     column: pd.Series, numbers: Floats, assay: Assay, role: str, findings: Findings
 ) -> Readings:
     lower, upper = assay.limit, assay.upper_limit if isinstance(assay, Marker) else None
+    numbers = onto_limits(numbers, assay)
     state = np.where(np.isnan(numbers), MISSING, DETECTED).astype(np.int8)
     if upper is not None:
         state[numbers >= upper] = ABOVE

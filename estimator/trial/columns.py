@@ -1,6 +1,7 @@
 """The columns that a request names, each read by the rules of its role."""
 
 from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,10 @@ from estimator.trial.findings import Findings
 from estimator.trial.joined_table import JoinedTable
 from estimator.trial.names import locate
 from estimator.trial.table import Table
-from estimator.trial.two_valued import as_number, label_key, spell_number
+from estimator.trial.two_valued import spell_number
+from estimator.trial.value_labels import means_a_label, naming, warn_of_contrary_labels
+
+Request = TypeVar("Request", bound=TrialRequest)
 
 
 class Columns:
@@ -31,6 +35,7 @@ class Columns:
         elif request.readings:
             detail = "The request has readings, but no table of them. Give it as readings=."
             self.findings.refuse("data_required", detail, "/readings")
+        self._meant: dict[str, dict[str, Label]] = {}
         for note in table.parsing.notes:
             self.findings.warn("file_note", note)
         self._found = {
@@ -57,11 +62,23 @@ class Columns:
         ]
 
     def two_valued(self, pointer: str, marks: Label) -> pd.Series:
-        labels = self._found[pointer].labels
-        # As a synonym, 0 would pick the label "Placebo" or "No", whichever code that has.
-        by_code = as_number(marks) == 0 and 0 in map(as_number, labels)
-        by_label = not by_code and label_key(marks) in map(label_key, labels.values())
+        column, role = self._found[pointer], pointer.split("/")[1]
+        field = "vaccine" if role == "arm" else "event"
+        named = field in getattr(self._request, role).model_fields_set
+        by_label = means_a_label(column, marks, named=named)
+        if not by_label:
+            warn_of_contrary_labels(column, marks, f"{role}.{field}", self.findings)
+        elif not named:
+            self._meant[role] = {field: naming(column, marks)}
         return _words(self.cells(pointer, labelled=by_label))
+
+    def with_codes_named(self, request: Request) -> Request:
+        """A default that found a label becomes its code, so that the request can be run again."""
+        roles = {
+            role: getattr(request, role).model_copy(update=meant)
+            for role, meant in self._meant.items()
+        }
+        return request.model_copy(update=roles)
 
     def baseline_categories(self, pointer: str) -> pd.Series:
         cells = self.cells(pointer)

@@ -5,6 +5,7 @@ import numpy as np
 from estimator.numerics.arrays import Floats
 from estimator.request import Assay, Grid
 from estimator.trial.findings import Findings
+from estimator.trial.rounding import OF_REQUESTS, limits_of, onto_limits, within_rounding
 from estimator.trial.transforms import TRANSFORMS
 
 DEFAULT_POINTS = 51
@@ -29,9 +30,11 @@ def resolve_grid(
         return grid, markers[:1]
     points = grid.points or DEFAULT_POINTS
     first, last = transformed([start, to], assay, markers, pointer, findings)
-    return grid.model_copy(update={"points": points, "start": start, "to": to}), np.linspace(
-        first, last, points
-    )
+    spaced, transform = np.linspace(first, last, points), TRANSFORMS[assay.transform]
+    for limit in limits_of(assay):
+        at_limit = within_rounding(transform.inverse(spaced), limit, OF_REQUESTS)
+        spaced[at_limit] = transform.forward(limit)
+    return grid.model_copy(update={"points": points, "start": start, "to": to}), spaced
 
 
 def transformed(
@@ -41,7 +44,7 @@ def transformed(
     transform = TRANSFORMS[assay.transform]
     lower = transform.limit(assay.limit)
     upper = transform.limit(getattr(assay, "upper_limit", None))
-    result = transform.forward(np.array(values, dtype=float))
+    result = transform.forward(onto_limits(np.array(values, dtype=float), assay, OF_REQUESTS))
     if lower is not None:
         result = np.where(np.isfinite(result), result, lower)
     effective = np.clip(

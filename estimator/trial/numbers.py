@@ -66,6 +66,13 @@ def _contains(texts: pa.Array, mark: str) -> Flags:
     return np.array(pc.match_substring(texts, mark).to_numpy(zero_copy_only=False))
 
 
+def slashes_as_colons(texts: pa.Array) -> pa.Array:
+    """1/40 is a dilution only among readings: elsewhere it may be a date, a dose or a fraction."""
+    return pc.replace_substring_regex(
+        texts, r"^([<>≤≥=＜＞\s\x{a0}]*1[\s\x{a0}]*)[/⁄]([^/]+)$", r"\1:\2"
+    )
+
+
 def parse(texts: pa.Array) -> Numbers:
     """Plain numbers are parsed in bulk; only the decorated few go one by one."""
     plain, value = _matches(texts, _PLAIN), np.full(len(texts), np.nan)

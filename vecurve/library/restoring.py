@@ -79,4 +79,6 @@ def _coded(column: Column, labels: dict[str, str]) -> Column:
     texts, codes = column.texts.to_pylist(), {label: code for code, label in labels.items()}
     if any(text in labels and text not in codes for text in texts):
         return column  # Recoded by the user, whose 1 need not be the file's.
+    if any(label in labels and label != code for code, label in labels.items()):
+        return column  # The frame shows labels that are numbers, and a request names what it sees.
     return replace(column, texts=pa.array([codes.get(text, text) for text in texts]), labels=labels)

@@ -71,6 +71,7 @@ def prepare(
         censoring=assays.censoring,
     )
     rows = columns.rows[selection.kept]
+    analysis = columns.with_codes_named(analysis)
     return _checked_trial(analysis, structure, participants, sample, rows, findings)
 
 
