@@ -2,6 +2,7 @@
 
 from estimator.trial.data_frames import table_of
 from estimator.trial.description import Description, describe
+from estimator.trial.error_cells import UNSAVED_FORMULA, is_error
 from estimator.trial.header_cells import is_name
 from estimator.trial.joining import join_readings
 from estimator.trial.parsing import Decimal, Parsing, Separator
@@ -9,6 +10,7 @@ from estimator.trial.table import PADDING, Column, DateUnit, Table, clean_names
 
 __all__ = [
     "PADDING",
+    "UNSAVED_FORMULA",
     "Column",
     "DateUnit",
     "Decimal",
@@ -18,6 +20,7 @@ __all__ = [
     "Table",
     "clean_names",
     "describe",
+    "is_error",
     "is_name",
     "join_readings",
     "table_of",

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from estimator.errors import name_values
 from estimator.numerics.arrays import Flags
 from estimator.request import Label, TrialRequest
-from estimator.trial import numbers, spellings
+from estimator.trial import error_cells, numbers, spellings
 from estimator.trial.findings import Findings
 from estimator.trial.sentinels import likely_sentinels
 from estimator.trial.table import Column, Table
@@ -79,6 +79,24 @@ class Cells:
             self._findings.refuse_rows(
                 code, self.series(self.values), mask[self.column.codes], seen, remedy
             )
+
+    def refuse_errors(self) -> None:
+        """In any role. They then count as missing, so that no other cause is given."""
+        errors = self.column.matching(error_cells.ERROR) & ~self.missing & ~self.declared_below
+        if errors.any() and self.column.name not in self._findings.failed_formulas:
+            self._findings.failed_formulas.add(self.column.name)
+            unsaved = self.column.matching(error_cells.UNSAVED_FORMULA)
+            self.refuse(
+                errors & unsaved,
+                "which stands for a formula without a saved value",
+                "Open the workbook in Excel or LibreOffice, recalculate it, and save it.",
+            )
+            self.refuse(
+                errors & ~unsaved,
+                "which is the error of a spreadsheet's formula",
+                "Correct the formula, or list the error in missing_values.",
+            )
+        self.missing = self.missing | errors
 
     def refuse_undecided(self) -> None:
         self.refuse(

@@ -48,9 +48,11 @@ class Columns:
 
     def cells(self, pointer: str, *, labelled: bool = True) -> Cells:
         column = self._found[pointer]
-        return Cells(
+        cells = Cells(
             self._table, column.labelled() if labelled else column, self._request, self.findings
         )
+        cells.refuse_errors()
+        return cells
 
     def unnamed(self, wanted: Callable[[str], bool]) -> list[Cells]:
         """The columns that have no role, and whose name is `wanted`."""

@@ -17,6 +17,8 @@ class Findings:
 
     faults: list[Fault] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
+    failed_formulas: set[str] = field(default_factory=set)
+    """The columns that were refused for them."""
     origins: dict[str, pd.Series] = field(default_factory=dict)
     """Those of a `JoinedTable`."""
 

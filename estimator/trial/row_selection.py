@@ -30,7 +30,7 @@ class Selection:
         for column in (*required, *columns.also_required):
             missing = column.isna().to_numpy() & ~early
             incomplete |= missing
-            if not request.drop_incomplete:
+            if not request.drop_incomplete and column.name not in findings.failed_formulas:
                 remedy = "Fill it in, or set drop_incomplete to leave such rows out."
                 findings.refuse_rows("missing_value", column, missing, "has no value", remedy)
         self.kept: Flags = ~early & ~incomplete

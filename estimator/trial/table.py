@@ -1,7 +1,7 @@
 """A file's cells as text. What a cell means is decided later, by the role of its column."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -30,6 +30,8 @@ class Column:
     """Stata's value labels."""
     date_unit: DateUnit | None = None
     """What the numbers count since 1960, if SAS or Stata formats them as dates."""
+    point_texts: tuple[str, ...] = ()
+    """In a format that has numbers too: the text cells with a point, if one is like 1.280."""
 
     @classmethod
     def of(
@@ -44,6 +46,14 @@ class Column:
             encoded.indices.to_numpy(),
             labels or {},
         )
+
+    def with_text_cells(self, cells: pa.Array) -> "Column":
+        """Remembers that these cells were text in a file that could have held them as numbers."""
+        texts = pc.utf8_trim(pc.unique(cells.filter(pc.match_substring(cells, "."))), PADDING)
+        parsed = numbers.parse(texts)
+        if not parsed.either.any():
+            return self
+        return replace(self, point_texts=tuple(texts.filter(parsed.mark["point"]).to_pylist()))
 
     @cached_property
     def numbers(self) -> numbers.Numbers:
@@ -64,6 +74,10 @@ class Column:
         found[np.isnan(self.numbers.value)] = listed.to_numpy(zero_copy_only=False)
         return found
 
+    def matching(self, pattern: str) -> NDArray[np.bool_]:
+        found = pc.match_substring_regex(self.texts, f"^(?:{pattern})$")
+        return np.asarray(found.to_numpy(zero_copy_only=False), dtype=bool)
+
     def labelled(self) -> "Column":
         if not self.labels:
             return self
@@ -77,9 +91,7 @@ class Column:
         codes = self.codes[rows]
         used = np.bincount(codes, minlength=len(self.texts)) > 0
         renumbered = (np.cumsum(used) - 1).astype(np.int32)
-        return Column(
-            self.name, self.texts.filter(used), renumbered[codes], self.labels, self.date_unit
-        )
+        return replace(self, texts=self.texts.filter(used), codes=renumbered[codes])
 
     @cached_property
     def _words(self) -> pa.Array:
@@ -101,6 +113,8 @@ class Table:
     def values(self, column: Column) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
         """The column's numbers, and those like 1.280 that nothing in the file decides."""
         parsed = column.numbers
+        if self._has_types and parsed.either.any():
+            parsed = _as_written(column)
         decimal = self._decimal_of(parsed) if parsed.either.any() else "point"
         if decimal is None:
             return np.where(parsed.either, np.nan, parsed.value), parsed.either
@@ -112,6 +126,10 @@ class Table:
         numeric = [c.numbers for c in self.columns if np.isfinite(c.numbers.value).mean() >= 0.5]
         return {mark for parsed in numeric for mark in parsed.proven}
 
+    @property
+    def _has_types(self) -> bool:
+        return self.parsing.format not in ("delimited", "data_frame")
+
     def _decimal_of(self, parsed: numbers.Numbers) -> Decimal | None:
         """The upload's option decides; else the column, the other columns, the file's kind."""
         if self.parsing.decimal:
@@ -122,17 +140,35 @@ class Table:
         if len(written) > 1:
             return None
         other: Decimal = "comma" if written == {"point"} else "point"
-        if self.parsing.format not in ("delimited", "data_frame") and written == {"point"}:
-            return "point"
+        if self._has_types and written == {"point"} and _among_titers(parsed):
+            return "comma" if self.proven_decimals == {"comma"} and parsed.looks_grouped() else None
         if len(self.proven_decimals) == 1:
             (decimal,) = self.proven_decimals
             return None if decimal != other and parsed.looks_grouped() else decimal
         if parsed.looks_grouped():
             points_expected = (
-                self.parsing.separator == "comma" or self.parsing.format == "data_frame"
+                self.parsing.separator == "comma" or self.parsing.format != "delimited"
             )
             return None if written == {"point"} and points_expected else other
         return "point" if written == {"point"} and self.parsing.separator != "semicolon" else None
+
+
+def _as_written(column: Column) -> numbers.Numbers:
+    """A typed number has no mark: it is never in doubt, and says nothing of the text beside it."""
+    parsed = column.numbers
+    listed = pc.is_in(column.texts, pa.array(column.point_texts, column.texts.type))
+    typed = parsed.mark["point"] & ~listed.to_numpy(zero_copy_only=False)
+    # Only text can hold a comma; beside that, typed fractions still tell 1,280 from 1.28.
+    keeps_mark = ~typed | (not column.point_texts and not parsed.proven - {"point"})
+    mark = dict(parsed.mark)
+    mark["point"] = mark["point"] & keeps_mark & ~(typed & parsed.either)
+    return replace(parsed, mark=mark, either=parsed.either & ~typed)
+
+
+def _among_titers(parsed: numbers.Numbers) -> bool:
+    """Several unmarked values, too large for logarithms."""
+    bare = parsed.value[~parsed.either & (parsed.bound == numbers.EXACT) & ~np.isnan(parsed.value)]
+    return len(bare) >= 3 and bool(bare.max() >= 20)
 
 
 def clean_names(names: list[str]) -> list[str]:

@@ -21,7 +21,7 @@ SIGNATURES = {
 }
 JSON = re.compile(rb'\s*(\[\s*[\[{\]]|\{\s*["}])')
 MARKUP = re.compile(rb"\s*(<\?xml|<html|<!doctype|<table|%pdf|\*\*compressed\*\*)", re.IGNORECASE)
-WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+WORKBOOK_PARTS = {"workbook.xml", "workbook.bin", "content.xml"}
 SMALL_JSON = 4_000_000
 
 
@@ -93,7 +93,7 @@ def _check_archive(content: bytes, limits: FileLimits) -> None:
     except (zipfile.BadZipFile, ValueError, NotImplementedError):
         raise unreadable("The workbook is damaged or was cut off. Send it again.") from None
     limits.check_expanded(sum(member.file_size for member in members))
-    if not WORKBOOK_PARTS & {member.filename.lower() for member in members}:
+    if not WORKBOOK_PARTS & {member.filename.lower().rpartition("/")[2] for member in members}:
         raise unreadable(
             "The file is a zip archive, not a workbook. Send the table itself, or gzip it."
         )

@@ -8,7 +8,7 @@ import json
 import subprocess
 import sys
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import pyarrow as pa
@@ -64,6 +64,7 @@ def _to_bytes(table: Table) -> bytes:
         "parsing": table.parsing.model_dump(),
         "labels": [column.labels for column in table.columns],
         "date_units": [column.date_unit for column in table.columns],
+        "point_texts": [column.point_texts for column in table.columns],
     }
     batch = pa.record_batch(
         [table.row_numbers, *arrays], ["", *table.names], metadata={"about": json.dumps(about)}
@@ -86,6 +87,10 @@ def _from_bytes(content: bytes) -> Table:
             about["date_units"],
             strict=True,
         )
+    ]
+    columns = [
+        replace(column, point_texts=tuple(texts))
+        for column, texts in zip(columns, about["point_texts"], strict=True)
     ]
     return Table(columns, batch.column(0).to_numpy(), Parsing(**about["parsing"]))
 

@@ -53,10 +53,17 @@ def read(text: bytes, limits: FileLimits) -> Table:
     limits.check_shape(len(document), len(keys))
     limits.check_expanded(len(document) * len(keys))
     columns = [
-        Column.of(name, pa.array([spell(record.get(key)) for record in document], pa.string()))
+        column_of(name, [record.get(key) for record in document])
         for name, key in zip(clean_names(keys), keys, strict=True)
     ]
     return Table(columns, np.arange(len(document)) + 1, Parsing(format="json"))
+
+
+def column_of(name: str, cells: list[Any]) -> Column:
+    """From cells that each have a type of their own."""
+    column = Column.of(name, pa.array([spell(cell) for cell in cells], pa.string()))
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    return column.with_text_cells(pa.array(texts, pa.string()))
 
 
 def spell(value: Any) -> str:

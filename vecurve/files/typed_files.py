@@ -65,7 +65,7 @@ def read_statistical(
         }
         numeric = metadata.readstat_variable_types[key] != "string"
         unit = date_unit(metadata.original_variable_types.get(key) or "") if numeric else None
-        columns.append(replace(Column.of(name, _as_text(cells), labels), date_unit=unit))
+        columns.append(replace(_column(name, cells, labels), date_unit=unit))
     return _numbered(columns, Parsing(format=kind, encoding=encoding))
 
 
@@ -91,10 +91,17 @@ def read_parquet(content: bytes, limits: FileLimits) -> Table:
     )
     cells = file.read(use_threads=False)
     names = clean_names(cells.column_names)
-    columns = [
-        Column.of(name, _as_text(values)) for name, values in zip(names, cells.columns, strict=True)
-    ]
+    columns = [_column(name, values) for name, values in zip(names, cells.columns, strict=True)]
     return _numbered(columns, Parsing(format="parquet"))
+
+
+def _column(
+    name: str, cells: pa.Array | pa.ChunkedArray, labels: dict[str, str] | None = None
+) -> Column:
+    column = Column.of(name, _as_text(cells), labels)
+    kind = cells.type.value_type if pa.types.is_dictionary(cells.type) else cells.type
+    is_text = kind in (pa.string(), pa.large_string(), pa.string_view())
+    return column.with_text_cells(column.texts) if is_text else column
 
 
 def _as_text(cells: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:

@@ -1,16 +1,19 @@
 """Excel and OpenDocument workbooks."""
 
 import io
+import zipfile
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-import pyarrow as pa
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from estimator.trial import Column, Parsing, Table, clean_names
+from estimator.trial import Parsing, Table, clean_names
 from vecurve.files import layout
-from vecurve.files.json_records import spell
+from vecurve.files.json_records import column_of, spell
 from vecurve.files.options import FileLimits, ReadOptions
+from vecurve.files.sheets import ods, xlsx
+from vecurve.files.sheets.overlay import Overlay, Rows
 from vecurve.refusal import RefusalError
 
 FEWEST_TRIAL_ROWS = 30
@@ -20,8 +23,20 @@ FEWEST_TRIAL_ROWS = 30
 @dataclass(frozen=True)
 class _Sheet:
     name: str
-    rows: list[list[str]]
+    rows: Rows
     header: int
+    notes: list[str]
+
+    @property
+    def names(self) -> list[str]:
+        return [spell(cell) for cell in self.rows[self.header]]
+
+    def continues(self, other: "_Sheet") -> bool:
+        """Whether it has most of the other's column names."""
+        own, others = (
+            {name.strip().casefold() for name in sheet.names} - {""} for sheet in (self, other)
+        )
+        return 2 * len(own & others) > len(others)
 
     @property
     def could_be_the_trial(self) -> bool:
@@ -43,25 +58,42 @@ def read(content: bytes, options: ReadOptions, limits: FileLimits) -> Table:
         if options.sheet
         else [name for name in names if name not in hidden]
     )
-    sheets = [sheet for name in wanted if (sheet := _load(workbook, name, options, limits))]
-    sheets = [sheet for sheet in sheets if sheet.could_be_the_trial] or sheets
+    overlay_of = _overlays(content, limits)
+    sheets = [
+        sheet
+        for name in wanted
+        if (sheet := _load(workbook, name, overlay_of(name), options, limits))
+    ]
+    if long := [sheet for sheet in sheets if sheet.could_be_the_trial]:
+        sheets = [s for s in sheets if s.could_be_the_trial or any(map(s.continues, long))]
     if not sheets:
         raise layout.no_header()
     if len(sheets) > 1:
         listed = ", ".join(repr(sheet.name) for sheet in sheets)
         raise RefusalError(
             "ambiguous_sheet",
-            f"Several sheets hold a table: {listed}. Upload it with sheet set to one.",
+            f"Several sheets hold a table: {listed}. Upload it with sheet set to one. If the "
+            "participants are spread over them, put them all on one sheet.",
         )
 
     (sheet,) = sheets
     body = sheet.rows[sheet.header + 1 :]
     columns = [
-        Column.of(name, pa.array([row[position] for row in body], pa.string()))
-        for position, name in enumerate(clean_names(sheet.rows[sheet.header]))
+        column_of(name, [row[position] for row in body])
+        for position, name in enumerate(clean_names(sheet.names))
     ]
     parsing = Parsing(format="excel", sheet=sheet.name, sheets=names, header_row=sheet.header + 1)
+    parsing.notes.extend(sheet.notes)
     return Table(columns, np.arange(len(body)) + sheet.header + 2, parsing)
+
+
+def _overlays(content: bytes, limits: FileLimits) -> Callable[[str], Overlay]:
+    if not content.startswith(b"PK"):
+        return lambda _: Overlay()
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    if ods.CONTENT in archive.namelist():
+        return ods.Document(archive, limits).overlay
+    return xlsx.Package(archive).overlay
 
 
 def _named(wanted: str, names: list[str]) -> str:
@@ -76,16 +108,28 @@ def _named(wanted: str, names: list[str]) -> str:
 
 
 def _load(
-    workbook: CalamineWorkbook, name: str, options: ReadOptions, limits: FileLimits
+    workbook: CalamineWorkbook,
+    name: str,
+    overlay: Overlay,
+    options: ReadOptions,
+    limits: FileLimits,
 ) -> _Sheet | None:
     sheet = workbook.get_sheet_by_name(name)
     last_row, last_column = sheet.end or (0, 0)
+    overlay.merges.extend(sheet.merged_cell_ranges or [])
+    # Formulas alone make a row only where they fill over half of it.
+    last_row = max(
+        [
+            last_row,
+            *(row for row, errors in overlay.errors.items() if 2 * len(errors) > last_column),
+        ]
+    )
     limits.check_shape(last_row - layout.SAMPLED_ROWS, last_column + 1)
     limits.check_expanded(last_row * last_column)
-    rows = [[spell(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
-    header = (
-        options.header_row - 1
-        if options.header_row
-        else layout.find_header(rows[: layout.SAMPLED_ROWS])
-    )
-    return _Sheet(name, rows, header) if header is not None and header < len(rows) - 1 else None
+    rows = sheet.to_python(skip_empty_area=False)
+    top = [[spell(cell) for cell in row] for row in rows[: layout.SAMPLED_ROWS]]
+    header = options.header_row - 1 if options.header_row else layout.find_header(top)
+    if header is None or header >= len(rows):
+        return None
+    notes = overlay.lay_over(rows, header)
+    return _Sheet(name, rows, header, notes) if header < len(rows) - 1 else None

@@ -1,0 +1,1 @@
+"""What a sheet shows and python-calamine does not pass on."""
