@@ -91,13 +91,14 @@ class Likelihood:
         if order in self._unperturbed:
             return self._unperturbed[order]
         ones = np.ones((len(self._participants), 1))
-        averages = self._at(order)
+        # Not self's, in the closure: that cycle would keep a finished fit's rows in memory.
+        averages, constant = self._at(order), self._constant
         varying, width = averages.objective(ones, self._reference), averages.widest_batch
 
         def objective(coefficients: Floats, members: Integers) -> Evaluation:
             parts = np.split(coefficients, range(width, len(members), width), axis=1)
             values, gradients, hessians = zip(*(varying(x, members) for x in parts), strict=True)
-            return np.hstack(values) + self._constant, np.hstack(gradients), np.vstack(hessians)
+            return np.hstack(values) + constant, np.hstack(gradients), np.vstack(hessians)
 
         if order in self._kept:
             self._unperturbed[order] = objective
