@@ -21,6 +21,7 @@ if __name__ == "__main__":
             "shapes",
             "slips",
             "correlates",
+            "lab_files",
         )
         for case in sorted(SHARED.glob(f"{kind}/*.json"))
     ]

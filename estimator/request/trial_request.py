@@ -28,6 +28,9 @@ class TrialRequest(Options):
     early_event: Event | None = None
     covariates: list[Covariate] = Field([], max_length=50)
     id_column: Name | None = Field(None, description="Checked for duplicated participants.")
+    where: dict[Name, Label | Annotated[list[Label], Field(min_length=1, max_length=500)]] = Field(
+        {}, max_length=50, description="Keeps the rows that hold, in each column, such a value."
+    )
     drop_incomplete: bool = Field(
         False, description="Leave out, and count, rows with a missing arm, outcome or covariate."
     )

@@ -35,6 +35,7 @@ class Censoring(Record):
 class RowCounts(Record):
     rows: int
     analysed: int
+    filtered_out: int = Field(0, description="Rows that `where` left out.")
     early_events: int
     ended_before_marker: int = Field(
         0, description="Left out, as follow-up ended without an event by `marker_time`."

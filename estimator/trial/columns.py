@@ -12,6 +12,8 @@ from estimator.trial.cells import Cells
 from estimator.trial.findings import Findings
 from estimator.trial.joined_table import JoinedTable
 from estimator.trial.names import locate
+from estimator.trial.repeated_participants import warn_of_repeats
+from estimator.trial.row_filter import matching_rows
 from estimator.trial.table import Table
 from estimator.trial.two_valued import spell_number
 from estimator.trial.value_labels import means_a_label, naming, warn_of_contrary_labels
@@ -22,11 +24,15 @@ Request = TypeVar("Request", bound=TrialRequest)
 class Columns:
     """A column is known by the JSON pointer of the field that names it.
 
-    Each series has every row of the table, indexed by the numbers that the user's editor shows.
+    Each series has every row that `where` keeps, under the number that the user's editor shows.
     """
 
     def __init__(self, table: Table, request: TrialRequest) -> None:
-        self._table, self._request, self.findings = table, request, Findings()
+        self._request, self.findings, rows = request, Findings(), len(table.row_numbers)
+        self._table = table = matching_rows(table, request, self.findings)
+        self.filtered_out = rows - len(table.row_numbers)
+        if request.id_column is None:
+            warn_of_repeats(table, self.findings)
         self.rows = pd.Index(table.row_numbers)
         self.also_required: list[pd.Series] = []
         """Columns that went into another, and whose missing values are reported as their own."""

@@ -7,8 +7,7 @@ from estimator.numerics.arrays import Flags
 from estimator.request import TrialRequest
 from estimator.results import RowCounts
 from estimator.trial.columns import Columns
-from estimator.trial.findings import Findings
-from estimator.trial.names import fold
+from estimator.trial.repeated_participants import refuse_repeats
 from estimator.trial.two_valued import read_flag
 
 EARLY = "/early_event/column"
@@ -19,8 +18,8 @@ class Selection:
         """Leaves out early events, and the rows that lack a `required` value."""
         findings, rows = columns.findings, len(columns.rows)
         if "/id_column" in columns:
-            _check_ids(columns.identifiers("/id_column"), findings)
-        early = np.zeros(rows, dtype=bool)
+            refuse_repeats(columns.identifiers("/id_column"), findings)
+        self._filtered_out, early = columns.filtered_out, np.zeros(rows, dtype=bool)
         if request.early_event and EARLY in columns:
             column = columns.two_valued(EARLY, request.early_event.event)
             flags = read_flag(column, request.early_event.event, "/early_event/event", findings)
@@ -48,7 +47,8 @@ class Selection:
 
     def counts(self) -> RowCounts:
         return RowCounts(
-            rows=len(self.kept),
+            rows=len(self.kept) + self._filtered_out,
+            filtered_out=self._filtered_out,
             analysed=int(self.kept.sum()),
             early_events=self.early_events,
             ended_before_marker=self.ended_before_marker,
@@ -61,16 +61,3 @@ class Selection:
         self.kept = self.kept & ~self.ended
         self.early_events += int((ended & case).sum())
         self.ended_before_marker = int((ended & ~case).sum())
-
-
-def _check_ids(ids: pd.Series, findings: Findings) -> None:
-    comparable = (
-        ids if pd.api.types.is_numeric_dtype(ids) else ids.map(lambda i: fold(str(i)), "ignore")
-    )
-    findings.refuse_rows(
-        "duplicate_participant",
-        ids,
-        (comparable.duplicated(keep=False) & ids.notna()).to_numpy(),
-        "repeats a participant",
-        "Keep one row for each participant.",
-    )

@@ -83,6 +83,10 @@ class TrialFlags:
         bool, typer.Option("--whole-cohort", help="Confirm that the file holds every participant.")
     ] = False
     id_column: Annotated[str | None, column_option("Checked for repeated participants.")] = None
+    where: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN=VALUE", help="Keep these rows. Repeat it for more values."),
+    ] = None
     drop_incomplete: Annotated[
         bool, typer.Option("--drop-incomplete", help="Leave out rows that lack a needed value.")
     ] = False
@@ -122,6 +126,7 @@ class TrialFlags:
             "sampling.strata": strata or None,
             "sampling.whole_cohort": self.whole_cohort or None,
             "id_column": self.id_column,
+            "where": _conditions(self.where or []) or None,
             "drop_incomplete": self.drop_incomplete or None,
             "inference.replicates": self.replicates,
             "inference.seed": self.seed,
@@ -143,6 +148,14 @@ class TrialFlags:
             )
             raise RefusalError("invalid_value", detail)
         return {"outcome.time_column": self.time}
+
+
+def _conditions(texts: list[str]) -> dict[str, list[str]]:
+    conditions: dict[str, list[str]] = {}
+    for text in texts:
+        name, value = name_and_value(text, "--where", "COLUMN=VALUE", "PPROTFL=Y")
+        conditions.setdefault(name, []).append(value)
+    return conditions
 
 
 def _grouped(texts: list[str] | None, flag: str) -> list[Json]:

@@ -9,6 +9,7 @@ from vecurve.reporting.wording import counted
 
 def left_out(sample: RowCounts) -> list[str]:
     groups = {
+        ("row", "outside the chosen set (where)"): sample.filtered_out,
         ("participant", "with an event before or at the marker visit"): sample.early_events,
         ("participant", "whose follow-up ended without an event by the marker visit"): (
             sample.ended_before_marker

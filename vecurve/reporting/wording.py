@@ -24,6 +24,8 @@ HEADLINES = {
     "difference_assumed": "the subgroups' difference rests on a held term",
     "whole_cohort_assumed": "the file may hold only a subsample of the trial",
     "roles_suspect": "the arms, the visits or the scale may be mixed up",
+    "duplicate_participant": "some participants may be counted twice",
+    "where_value_absent": "a value that should select rows matches none",
     "coding_unusual": "a column's codes may be the wrong way round",
     "code_read_as_value": "a code for 'missing' was read as a category",
     "baseline_above_limit": "baselines above a limit were read as that limit",
@@ -54,6 +56,8 @@ HEADLINES = {
 }
 """The warnings that bear on whether a curve can be trusted, as a figure states them."""
 OF_THE_OBSERVED = {
+    "duplicate_participant",
+    "where_value_absent",
     "mostly_cases",
     "event_coding_suspect",
     "horizon_beyond_arm",
