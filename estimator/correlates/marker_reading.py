@@ -122,9 +122,9 @@ class MarkerReader:
 def _hopeless(
     marker: PanelMarker, structure: Structure, readings: Floats, fitted: Flags, cohort: Cohort
 ) -> MarkerError | None:
-    column = f"{marker.column!r}"
+    column = f"{marker.label!r}"
     if structure.baseline_kind != "none" and marker.baseline:
-        column = f"both {column} and {marker.baseline.column!r}"
+        column = f"both {column} and {marker.baseline.label!r}"
     cases, arm = int(cohort.case[fitted].sum()), cohort.case[cohort.vaccine]
     terms = len(structure.covariate_terms("risk")) + len(structure.baseline_terms) + 2
     if not fitted.any():
@@ -132,7 +132,7 @@ def _hopeless(
         return MarkerError(code="marker_not_measured", detail=detail)
     if not np.ptp(readings):
         detail = (
-            f"Every vaccinee's reading in {marker.column!r} is the same, or censored alike. Check "
+            f"Every vaccinee's reading in {marker.label!r} is the same, or censored alike. Check "
             "that its limit is in the file's units."
         )
         return MarkerError(code="marker_does_not_vary", detail=detail)

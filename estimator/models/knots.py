@@ -31,7 +31,7 @@ def resolve_knots(
         if chosen is not None:
             return transform.to_file_units(chosen)
         detail = (
-            f"Column {assay.column!r} holds too few different readings for {shape.title}. Set "
+            f"Column {assay.label!r} holds too few different readings for {shape.title}. Set "
             "model.shape to linear."
         )
     elif len(knots) < shape.fewest_knots:
@@ -42,9 +42,9 @@ def resolve_knots(
             return knots
         lowest, highest = transform.to_file_units(np.array([markers.min(), markers.max()]))
         detail = (
-            f"The vaccinees' readings in {assay.column!r} run from {lowest:g} to {highest:g}, and "
+            f"The vaccinees' readings in {assay.label!r} run from {lowest:g} to {highest:g}, and "
             "too few different ones lie about these knots. Give fewer knots, inside that range and "
             "in the file's units, or leave them out."
         )
-    findings.refuse("invalid_knots", detail, pointer, assay.column)
+    findings.refuse("invalid_knots", detail, pointer, assay.label)
     return None

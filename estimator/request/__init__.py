@@ -22,6 +22,8 @@ from estimator.request.columns import (
     Name,
     Positive,
     TransformName,
+    parts_by_pointer,
+    reading_name,
 )
 from estimator.request.correlates import MOST_MARKERS, Correlates, PanelMarker
 from estimator.request.covariates import (
@@ -78,5 +80,7 @@ __all__ = [
     "column_of",
     "is_continuous",
     "named_columns",
+    "parts_by_pointer",
+    "reading_name",
     "spelt_out",
 ]

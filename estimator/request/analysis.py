@@ -6,7 +6,7 @@ from pydantic import model_validator
 
 from estimator.frozen import unset
 from estimator.request.answers import Grid, Sensitivity, Surface, Tests
-from estimator.request.columns import Baseline, Marker
+from estimator.request.columns import Baseline, Marker, parts_by_pointer
 from estimator.request.covariates import is_continuous
 from estimator.request.model import Model
 from estimator.request.trial_request import TrialRequest
@@ -33,7 +33,7 @@ class Analysis(TrialRequest):
 
     def _assay_columns(self) -> dict[str, str | None]:
         return {
-            "/marker/column": self.marker.column,
-            "/marker/closeout_column": self.marker.closeout_column,
-            "/baseline/column": self.baseline.column if self.baseline else None,
+            **parts_by_pointer("/marker/column", self.marker.column),
+            **parts_by_pointer("/marker/closeout_column", self.marker.closeout_column),
+            **parts_by_pointer("/baseline/column", self.baseline.column if self.baseline else None),
         }

@@ -21,6 +21,30 @@ def _increasing(values: list[float]) -> list[float]:
 
 
 INCREASING = AfterValidator(_increasing)
+MOST_PARTS = 50
+
+
+def _plain_if_one(column: str | list[str]) -> str | list[str]:
+    if isinstance(column, str):
+        return column
+    if not 1 <= len(column) <= MOST_PARTS:
+        raise ValueError(f"a list must name from 1 to {MOST_PARTS} columns")
+    return column[0] if len(column) == 1 else column
+
+
+AssayColumn = Annotated[Name | list[Name], AfterValidator(_plain_if_one)]
+
+
+def reading_name(column: str | list[str]) -> str:
+    """What messages and figures call the reading."""
+    names = [column] if isinstance(column, str) else column
+    return names[0] if len(names) == 1 else f"mean({', '.join(names)})"
+
+
+def parts_by_pointer(pointer: str, column: str | list[str] | None) -> dict[str, str]:
+    if isinstance(column, list):
+        return {f"{pointer}/{index}": name for index, name in enumerate(column)}
+    return {pointer: column} if column else {}
 
 
 class Arm(Options):
@@ -34,12 +58,18 @@ class Event(Options):
 
 
 class Assay(Options):
-    column: Name
+    column: AssayColumn = Field(
+        description="A list gives the mean on the transformed scale, each part within the limits."
+    )
     limit: Moderate | None = Field(None, description="Lower limit, in the file's units.")
     at_limit: Literal["auto", "censored", "detected"] = Field(
         "auto", description="What a reading equal to the limit is."
     )
     transform: TransformName = "none"
+
+    @property
+    def label(self) -> str:
+        return reading_name(self.column)
 
     @model_validator(mode="after")
     def _limit_has_a_logarithm(self) -> Self:
@@ -50,7 +80,7 @@ class Assay(Options):
 
 class Marker(Assay):
     upper_limit: Moderate | None = Field(None, description="Readings from here up are censored.")
-    closeout_column: Name | None = Field(
+    closeout_column: AssayColumn | None = Field(
         None, description="Placebo non-cases' readings after closeout vaccination."
     )
 
@@ -75,4 +105,6 @@ class Baseline(Assay):
             raise ValueError(
                 "a categorical baseline takes no limit, transform or fill_from_placebo_marker"
             )
+        if self.kind == "categorical" and isinstance(self.column, list):
+            raise ValueError("a categorical baseline has no mean: name one column")
         return self

@@ -7,7 +7,7 @@ from pydantic.json_schema import SkipJsonSchema
 
 from estimator.frozen import Options
 from estimator.request.answers import Grid, Inference
-from estimator.request.columns import Baseline, Marker, Name
+from estimator.request.columns import Baseline, Marker, Name, parts_by_pointer
 from estimator.request.model import Knots, ShapeName
 from estimator.request.trial_request import Sampling, TrialRequest
 
@@ -15,7 +15,9 @@ MOST_MARKERS = 500
 
 
 class PanelMarker(Marker):
-    name: Name | None = Field(None, description="Its key in the result; the column by default.")
+    name: Name | None = Field(
+        None, description="Its key in the result; the column, or mean(a, b), by default."
+    )
     baseline: Baseline | None = Field(None, description="Adjusted for, and divides the curves.")
     grid: Grid = Grid()
     knots: Knots | None = Field(None, description="In the file's units.")
@@ -23,7 +25,7 @@ class PanelMarker(Marker):
 
     @property
     def key(self) -> str:
-        return self.name or self.column
+        return self.name or self.label
 
 
 class PanelSampling(Sampling):
@@ -68,7 +70,9 @@ class Correlates(TrialRequest):
     def _assay_columns(self) -> dict[str, str | None]:
         named = {"/sampling/weight_column": self.sampling.weight_column}
         for index, marker in enumerate(self.markers):
-            named[f"/markers/{index}/column"] = marker.column
+            named |= parts_by_pointer(f"/markers/{index}/column", marker.column)
             if marker.baseline:
-                named[f"/markers/{index}/baseline/column"] = marker.baseline.column
+                named |= parts_by_pointer(
+                    f"/markers/{index}/baseline/column", marker.baseline.column
+                )
         return named

@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 
 from estimator.numerics.arrays import Flags, Floats
-from estimator.request import Baseline, Marker, spelt_out
+from estimator.request import Baseline, Marker, parts_by_pointer, reading_name, spelt_out
 from estimator.results import Censoring
-from estimator.trial.assay_columns import read_assay, with_stated_limits
-from estimator.trial.censoring import Readings, censor_readings, resolve_at_limit
+from estimator.trial.assay_columns import with_stated_limits
+from estimator.trial.assay_parts import Parts
+from estimator.trial.censoring import Readings, resolve_at_limit
 from estimator.trial.columns import Columns
 from estimator.trial.factors import read_factor
 from estimator.trial.reading_pairs import DETECTED, MISSING
@@ -42,35 +44,41 @@ class Assays:
     ) -> None:
         """`at` is the pointer of a panel's marker, which has its baseline inside it."""
         self._findings = findings = columns.findings
-        named = {role: role for role in (MARKER, CLOSEOUT, BASELINE)}
-        if at:
-            named = {MARKER: f"{at}/column", BASELINE: at + BASELINE}
-        found = {role: pointer for role, pointer in named.items() if pointer in columns}
-        cells = {role: columns.cells(found[role]) for role in (MARKER, CLOSEOUT) if role in found}
-        marker = with_stated_limits(marker, list(cells.values()), findings)
-        read = {role: read_assay(each, marker, findings) for role, each in cells.items()}
-        categories = {}
-        if baseline and BASELINE in found:
-            if baseline.kind == "categorical":
-                categories[BASELINE] = columns.baseline_categories(found[BASELINE])
-            else:
-                baselines = columns.cells(found[BASELINE])
-                baseline = with_stated_limits(baseline, [baselines], findings)
-                read[BASELINE] = read_assay(baselines, baseline, findings)
-        self._columns = {
-            role: column[selection.kept] for role, column in (read | categories).items()
+        asked = {
+            MARKER: parts_by_pointer(f"{at}/column" if at else MARKER, marker.column),
+            CLOSEOUT: parts_by_pointer(CLOSEOUT, marker.closeout_column),
+            BASELINE: parts_by_pointer(
+                (at or "") + BASELINE, baseline.column if baseline else None
+            ),
         }
-        self.unused = int(read[MARKER][selection.ended].count()) if MARKER in read else 0
+        self._names = {role: list(parts.values()) for role, parts in asked.items()}
+        found = {role: [each for each in parts if each in columns] for role, parts in asked.items()}
+        cells = {role: {p: columns.cells(p) for p in found[role]} for role in (MARKER, CLOSEOUT)}
+        stating = [each for parts in cells.values() for each in parts.values()]
+        marker = with_stated_limits(marker, stating, findings)
+        read = {role: Parts.read(parts, marker, findings) for role, parts in cells.items()}
+        self._categories: pd.Series | None = None
+        if baseline and found[BASELINE]:
+            if baseline.kind == "categorical":
+                self._categories = columns.baseline_categories(found[BASELINE][0])[selection.kept]
+            else:
+                before = {pointer: columns.cells(pointer) for pointer in found[BASELINE]}
+                baseline = with_stated_limits(baseline, list(before.values()), findings)
+                read[BASELINE] = Parts.read(before, baseline, findings)
+        read = {role: parts for role, parts in read.items() if 0 < len(parts) == len(asked[role])}
+        self._parts = {role: parts.take(selection.kept) for role, parts in read.items()}
+        self.unused = 0
+        if MARKER in read:
+            self.unused = int(read[MARKER].take(selection.ended).present.all(axis=0).sum())
         if self.unused:
             findings.warn(
                 "readings_unused",
-                f"{self.unused:,} readings in {marker.column!r} are of participants whose time "
+                f"{self.unused:,} readings in {marker.label!r} are of participants whose time "
                 "ended by outcome.marker_time. They may reflect the event itself, and were not "
                 "used. If they are many, check that marker_time counts from the same day as the "
                 "times.",
             )
         self._rows = int(selection.kept.sum())
-        self._numbers = {role: self._columns[role].to_numpy() for role in read}
         # Columns that share a limit are taken to come from one assay, written in one way.
         shared = baseline is not None and baseline.limit == marker.limit
         self.marker: Marker = marker.model_copy(
@@ -89,13 +97,19 @@ class Assays:
 
     def markers(self, vaccine: Flags | None, case: Flags | None) -> Readings | None:
         """Vaccinees' markers and placebo non-cases' closeout readings. S(0) is never used."""
-        markers = self._read(MARKER, self.marker, "marker", vaccine)
-        closeout = self._read(CLOSEOUT, self.marker, "marker")
+        markers, closeout = (
+            self._parts[role].readings(self.marker, "marker", used) if role in self._parts else None
+            for role, used in ((MARKER, vaccine), (CLOSEOUT, None))
+        )
         if markers is None:
             return None
+        if vaccine is not None:
+            self._parts[MARKER].warn_of_incomplete("marker", vaccine)
         self.censoring["marker"] = markers.count(self.marker)
         if closeout is None:
             return markers
+        self._parts[CLOSEOUT].warn_of_incomplete("closeout reading", np.ones(self._rows, bool))
+        self._warn_of_unlike_parts(CLOSEOUT, "marker.closeout_column")
         self.censoring["closeout"] = closeout.count(self.marker)
         swapped = vaccine is not None and (closeout.state[~vaccine] == MISSING).all()
         hint = " The other arm has none, so check arm.vaccine first." if swapped else ""
@@ -104,10 +118,9 @@ class Assays:
             ("closeout_for_case", "case", case, ""),
         ):
             if rows is not None:
-                self._findings.refuse_rows(
+                self._parts[CLOSEOUT].refuse_readings(
                     code,
-                    self._columns[CLOSEOUT],
-                    rows & (closeout.state != MISSING),
+                    rows,
                     f"holds a closeout reading for a {who}",
                     "Only placebo non-cases are vaccinated at closeout: correct or empty those "
                     f"cells.{cause}" + self._findings.recall("event_coding_suspect"),
@@ -121,10 +134,8 @@ class Assays:
         baseline = self.baseline
         if baseline is None:
             return absent
-        if BASELINE not in self._columns:
-            return None
-        if baseline.kind == "categorical":
-            coded = read_factor(self._columns[BASELINE], spelt_out(baseline.column), self._findings)
+        if self._categories is not None:
+            coded = read_factor(self._categories, spelt_out(baseline.label), self._findings)
             if len(coded.factor.values) > MOST_BASELINE_VALUES:
                 detail = (
                     f"The baseline has {len(coded.factor.values):,} different values, and a "
@@ -136,42 +147,50 @@ class Assays:
             readings = Readings(np.maximum(coded.codes, 0).astype(float), state)
             return Baselines(readings, "categorical", coded.factor.values or [""])
 
-        column, filled = self._columns[BASELINE], 0
-        readings = censor_readings(
-            column, self._numbers[BASELINE], baseline, "baseline", self._findings
-        )
-        if baseline.fill_from_placebo_marker and vaccine is not None:
-            stand_ins = self._read(
-                MARKER, baseline, "baseline", ~vaccine & (readings.state == MISSING)
-            )
-            if stand_ins is not None:
-                readings, filled = readings.otherwise(stand_ins), stand_ins.count(baseline).measured
+        if BASELINE not in self._parts:
+            return None
+        parts, filled = self._parts[BASELINE], 0
+        readings = parts.readings(baseline, "baseline")
+        if baseline.fill_from_placebo_marker and vaccine is not None and MARKER in self._parts:
+            wanted = ~vaccine & (readings.state == MISSING)
+            stand_ins = self._parts[MARKER].readings(baseline, "baseline", wanted)
+            self._parts[MARKER].warn_of_incomplete("marker that stands in for a baseline", wanted)
+            self._warn_of_unlike_parts(BASELINE, "baseline.column")
+            readings, filled = readings.otherwise(stand_ins), stand_ins.count(baseline).measured
+        unfilled = (readings.state == MISSING) | parts.present.all(axis=0)
+        parts.warn_of_incomplete("baseline", unfilled)
         self.censoring["baseline"] = counts = readings.count(baseline)
         if counts.measured and counts.below == counts.measured:
+            name = reading_name([str(each.name) for each in parts.columns.values()])
             self._findings.warn(
                 "baseline_all_censored",
-                f"Every reading in {column.name!r} is below the limit, so the baseline tells "
+                f"Every reading in {name!r} is below the limit, so the baseline tells "
                 "nobody apart. It was left out of the models, and there is only the marginal "
                 "curve. If that is unexpected, check that baseline.limit is in the file's units.",
             )
             return absent
         return Baselines(readings, "continuous", [""], filled)
 
-    def in_file_units(self, pointer: str) -> Floats:
+    def in_file_units(self, role: str) -> Floats:
         """Both arms' numbers in one column: NaN for none, minus infinity for a bare 'below'."""
-        return self._numbers.get(pointer, np.full(self._rows, np.nan))
+        assay = self.baseline if role == BASELINE else self.marker
+        if assay is None or role not in self._parts:
+            return np.full(self._rows, np.nan)
+        return self._parts[role].in_file_units(assay)
 
-    def _of(self, *pointers: str) -> list[Floats]:
-        return [self._numbers[pointer] for pointer in pointers if pointer in self._numbers]
+    def parts_of(self, role: str) -> dict[str, Floats]:
+        """The numbers in each column, by the name that the request gives it."""
+        return dict(zip(self._names[role], self._of(role), strict=False))
 
-    def _read(
-        self, pointer: str, assay: Marker | Baseline, role: str, used: Flags | None = None
-    ) -> Readings | None:
-        if pointer not in self._numbers:
-            return None
-        numbers = (
-            self._numbers[pointer]
-            if used is None
-            else np.where(used, self._numbers[pointer], np.nan)
-        )
-        return censor_readings(self._columns[pointer], numbers, assay, role, self._findings)
+    def _of(self, *roles: str) -> list[Floats]:
+        return [each for role in roles if role in self._parts for each in self._parts[role].numbers]
+
+    def _warn_of_unlike_parts(self, role: str, field: str) -> None:
+        own, other = len(self._parts[MARKER]), len(self._parts[role])
+        if own != other:
+            self._findings.warn(
+                "parts_differ",
+                f"marker.column and {field} are taken for the same measure, yet they name {own} "
+                f"and {other} columns. Unless both give the same mean, the curves are wrong: list "
+                "the same parts in each.",
+            )

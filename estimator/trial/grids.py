@@ -55,7 +55,7 @@ def transformed(
     if far.any():
         lowest, highest = transform.to_file_units(np.array([readings.min(), readings.max()]))
         detail = (
-            f"{values[int(far.argmax())]:g} is nowhere near the readings in {assay.column!r}, "
+            f"{values[int(far.argmax())]:g} is nowhere near the readings in {assay.label!r}, "
             f"which run from {lowest:g} to {highest:g}. Give values in the file's units."
         )
         findings.refuse("value_out_of_range", detail, pointer)

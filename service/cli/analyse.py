@@ -8,6 +8,8 @@ from service.cli import session
 from service.cli.file_flags import File, FileFlags, RunFlags
 from service.cli.flags import (
     column_option,
+    column_or_mean,
+    mean_option,
     name_and_value,
     numbers_in,
     refuse_infinite,
@@ -27,6 +29,9 @@ def analyse(
     closeout: Annotated[
         str | None, column_option("The reading after closeout vaccination.")
     ] = None,
+    marker_mean: Annotated[str | None, mean_option("For a marker that is their mean.")] = None,
+    baseline_mean: Annotated[str | None, mean_option("Likewise for the baseline.")] = None,
+    closeout_mean: Annotated[str | None, mean_option("Likewise for the closeout.")] = None,
     limit: Annotated[float | None, typer.Option(help="The lower limit of both readings.")] = None,
     baseline_limit: Annotated[
         float | None, typer.Option(help="The baseline's, if it differs.")
@@ -63,12 +68,12 @@ def analyse(
 ) -> None:
     """Analyse a trial and print its efficacy curves."""
     flags = {
-        "marker.column": marker,
-        "marker.closeout_column": closeout,
+        "marker.column": column_or_mean(marker, marker_mean, "--marker"),
+        "marker.closeout_column": column_or_mean(closeout, closeout_mean, "--closeout"),
         "marker.limit": limit,
         "marker.upper_limit": upper_limit,
         "marker.transform": transform,
-        "baseline.column": baseline,
+        "baseline.column": column_or_mean(baseline, baseline_mean, "--baseline"),
         "model.link": link,
         "model.hazard": hazard,
         "model.breaks": None if breaks is None else numbers_in(breaks, "--breaks"),

@@ -59,7 +59,7 @@ def show_observed(problem: Problem, request: Analysis) -> None:
     _say_arms(terms, overall.risk_vaccine, overall.risk_placebo)
     show_table(
         f"The vaccinees' observed {terms.quantity}, weighted for the sampling",
-        [request.marker.column, "assayed", *["cases"] * terms.has_cases, terms.noun],
+        [request.marker.label, "assayed", *["cases"] * terms.has_cases, terms.noun],
         (
             [
                 marker_group(group.lower, group.upper),
@@ -96,7 +96,7 @@ def _show_curves(
         title += f" ({request.inference.level * 100:g}% simultaneous band)"
     show_table(
         title,
-        [request.marker.column, *curves],
+        [request.marker.label, *curves],
         (
             [amount(markers[i]), *(cell(curve, i) for curve in curves.values())]
             for i in spread_out(markers, SHOWN_POINTS)
@@ -139,7 +139,7 @@ def _show_sensitivity(fits: list[SensitivityFit], request: Analysis, markers: li
         return [amount(fit.value), height, *(terms.effect(curve[i]) for i in points)]
 
     show_table(
-        f"Sensitivity: the marginal {terms.full_name} by {request.marker.column}",
+        f"Sensitivity: the marginal {terms.full_name} by {request.marker.label}",
         [
             f"{fits[0].term} held at",
             "log-likelihood",

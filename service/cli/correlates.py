@@ -4,9 +4,17 @@ from typing import Annotated, Any
 
 import typer
 
+from estimator.request import reading_name
 from service.cli import session
 from service.cli.file_flags import File, FileFlags, RunFlags
-from service.cli.flags import column_option, numbers_in, refuse_infinite, with_flag_groups
+from service.cli.flags import (
+    column_option,
+    columns_in,
+    mean_option,
+    numbers_in,
+    refuse_infinite,
+    with_flag_groups,
+)
 from service.cli.readings_flags import ReadingsFlags
 from service.cli.trial_flags import TrialFlags
 from vecurve import Client
@@ -31,6 +39,16 @@ def correlates(
         typer.Option(
             metavar="[MARKER=]COLUMN",
             help="A reading before vaccination: one for each marker in order, or for those named.",
+        ),
+    ] = None,
+    marker_mean: Annotated[
+        list[str] | None, mean_option("A marker that is the mean of these. Repeat it for more.")
+    ] = None,
+    baseline_mean: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="[MARKER=]A,B,C",
+            help="A baseline that is a mean: for each such marker in order, or for those named.",
         ),
     ] = None,
     limit: Annotated[float | None, typer.Option(help="The lower limit of every reading.")] = None,
@@ -81,11 +99,22 @@ def correlates(
     }
     refuse_infinite(of_markers)
     refuse_infinite(of_baselines)
-    body = trial.request_with(flags, required={} if marker else {"markers": "--marker"})
-    if marker:
+    means = [columns_in(text, "--marker-mean") for text in marker_mean or []]
+    asked: list[str | list[str]] = [*(marker or []), *means]
+    body = trial.request_with(flags, required={} if asked else {"markers": "--marker"})
+    if asked:
         written = {_key(each): each for each in _markers(body)}
-        body["markers"] = [written.get(name, {"column": name}) for name in marker]
-    _pair(_markers(body), baseline or [])
+        body["markers"] = [written.get(reading_name(each), {"column": each}) for each in asked]
+    markers = _markers(body)
+    averaged = [each for each in markers if isinstance(each.get("column"), list)]
+    # The order in which two different flags were typed is not known, so each kind has its own.
+    plain = (
+        [each for each in markers if each not in averaged] if means or baseline_mean else markers
+    )
+    for each, text in _paired(markers, plain, baseline or [], "--baseline"):
+        session.set_field(each, ["baseline", "column"], text)
+    for each, text in _paired(markers, averaged, baseline_mean or [], "--baseline-mean"):
+        session.set_field(each, ["baseline", "column"], columns_in(text, "--baseline-mean"))
     for each in _markers(body):
         each.update(_given(of_markers))
         if isinstance(before := each.get("baseline"), dict) and before.get("kind") != "categorical":
@@ -100,27 +129,30 @@ def _markers(body: Json) -> list[Json]:
 
 
 def _key(marker: Json) -> str:
-    return str(marker.get("name") or marker.get("column"))
+    named = marker.get("name") or marker.get("column")
+    return reading_name(list(map(str, named)) if isinstance(named, list) else str(named))
 
 
 def _given(flags: Json) -> Json:
     return {name: value for name, value in flags.items() if value is not None}
 
 
-def _pair(markers: list[Json], baselines: list[str]) -> None:
+def _paired(
+    markers: list[Json], in_order: list[Json], baselines: list[str], flag: str
+) -> list[tuple[Json, str]]:
     named = [
         (marker, text.removeprefix(start))
         for marker in markers
         for text in baselines
         if text.startswith(start := f"{_key(marker)}=")
     ]
-    if not named and len(baselines) == len(markers):
-        named = list(zip(markers, baselines, strict=True))
+    if not named and len(baselines) == len(in_order):
+        named = list(zip(in_order, baselines, strict=True))
     elif len({_key(marker) for marker, _ in named}) != len(baselines):
+        kind = "" if len(in_order) == len(markers) else " of its kind (one column, or a mean)"
         detail = (
-            "Give --baseline once for each marker, in their order, or as MARKER=COLUMN once for "
+            f"Give {flag} once for each marker{kind}, in their order, or as MARKER=COLUMN once for "
             f"each that has one. The markers are {', '.join(map(_key, markers))}."
         )
         raise RefusalError("invalid_value", detail)
-    for marker, column in named:
-        session.set_field(marker, ["baseline", "column"], column)
+    return named

@@ -1,5 +1,6 @@
 """Flags that several commands share, and the small syntax of their values."""
 
+import csv
 import inspect
 import math
 from collections.abc import Callable
@@ -36,6 +37,30 @@ def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
 
 def column_option(help_text: str) -> Any:
     return typer.Option(metavar="COLUMN", help=help_text)
+
+
+def mean_option(help_text: str) -> Any:
+    return typer.Option(metavar="A,B,C", help=help_text)
+
+
+def columns_in(text: str, flag: str) -> list[str]:
+    """As in a line of CSV, so a name that has a comma goes in double quotes."""
+    try:
+        names = next(csv.reader([text], skipinitialspace=True, strict=True))
+    except csv.Error:
+        names = []
+    if not names or not all(names):
+        detail = f'{flag} takes columns with commas between them, as in a,b,"c,d", not {text!r}.'
+        raise RefusalError("invalid_value", detail)
+    return names
+
+
+def column_or_mean(column: str | None, mean: str | None, flag: str) -> str | list[str] | None:
+    if mean is None:
+        return column
+    if column is not None:
+        raise RefusalError("invalid_value", f"Give {flag} or {flag}-mean, not both.")
+    return columns_in(mean, f"{flag}-mean")
 
 
 def name_and_value(text: str, flag: str, form: str, example: str) -> tuple[str, str]:

@@ -126,3 +126,17 @@ def test_a_bad_flag_is_one_line_with_its_remedy(run, flags, said):
     (line,), status = explain(run(f"{flags} --check").exception)
     assert status == 2
     assert said in line
+
+
+def test_means_pair_with_their_own_kind_of_baseline(run):
+    flags = "--marker-mean marker,other --marker other --baseline age --baseline-mean baseline,age"
+    markers = printed(run(f"{ROLES} {flags} --check --json"))["request"]["markers"]
+    assert [(each["column"], each["baseline"]["column"]) for each in markers] == [
+        ("other", "age"),
+        (["marker", "other"], ["baseline", "age"]),
+    ]
+
+
+@pytest.mark.parametrize("flags", ["--marker a,b", """--marker-mean 'marker,"a,b"'"""])
+def test_a_comma_in_a_name_does_not_divide_it(run, flags):
+    assert "no column 'a,b'" in str(run(f"{ROLES} {flags} --check").exception)

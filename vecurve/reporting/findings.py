@@ -38,7 +38,7 @@ def analysis_findings(result: AnalysisResult) -> list[str]:
     sentences += [
         _curve_in_words(result, subgroup, curve) for subgroup, curve in result.curves.items()
     ]
-    sentences += _verdict(result, "flat", f"the {name} varies with {request.marker.column}")
+    sentences += _verdict(result, "flat", f"the {name} varies with {request.marker.label}")
     return sentences + _subgroups(result) + caveats.spread(result.diagnostics.outcome)
 
 

@@ -26,22 +26,26 @@ def assay_scale(assay: Assay) -> str:
         )
     if (upper := getattr(assay, "upper_limit", None)) is not None:
         text += f", and censored at or above {amount(upper, 6)}"
+    if isinstance(assay.column, list):
+        text += f", as the mean on that scale of {len(assay.column)} columns ("
+        if assay.limit is not None or upper is not None:
+            text += (
+                "each first brought within the limits; censored only if all were on one side, and "
+            )
+        text += "missing if any was)"
     return text
 
 
 def _data(result: AnalysisResult) -> list[str]:
     request, sample = result.provenance.request, result.sample
-    sentences = [
-        f"The marker ({request.marker.column}) was analysed {assay_scale(request.marker)}."
-    ]
+    sentences = [f"The marker ({request.marker.label}) was analysed {assay_scale(request.marker)}."]
     if request.baseline is None or result.baseline_model is None:
         sentences.append("No baseline reading was used.")
     elif request.baseline.kind == "categorical":
-        sentences.append(f"The baseline ({request.baseline.column}) was categorical.")
+        sentences.append(f"The baseline ({request.baseline.label}) was categorical.")
     else:
         sentences.append(
-            f"The baseline ({request.baseline.column}) was analysed "
-            f"{assay_scale(request.baseline)}."
+            f"The baseline ({request.baseline.label}) was analysed {assay_scale(request.baseline)}."
         )
     if sample.baselines_filled:
         sentences.append(

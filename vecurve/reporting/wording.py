@@ -41,6 +41,8 @@ HEADLINES = {
     "mostly_cases": "the outcome may be coded the wrong way round",
     "event_coding_suspect": "events and censoring may be coded the wrong way round",
     "readings_unused": "markers of those who left by the marker visit were not used",
+    "readings_incomplete": "readings that lack a part of their mean were not used",
+    "parts_differ": "readings of one measure may be means of different parts",
     "many_valued_covariate": "a numeric covariate was read as categories",
     "hazard_misfit": "the fitted risks depart from Kaplan–Meier's",
     "horizon_beyond_arm": "an arm's follow-up ends before the horizon",

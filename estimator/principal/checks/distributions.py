@@ -118,7 +118,7 @@ def _check_baseline(steps: Steps) -> tuple[DistributionCheck | None, list[Notice
         return checked, []
     pile = readings.pile_at_top()
     message = (
-        f"The readings in {assay.column!r} depart from the fitted censored normal law "
+        f"The readings in {assay.label!r} depart from the fitted censored normal law "
         f"{_gap(checked)}. "
         + (
             f"{pile:.0%} of them sit at the highest reading, which looks like an upper limit. "
@@ -178,7 +178,7 @@ def _check_marker(steps: Steps) -> tuple[DistributionCheck, list[Notice]]:
             "Check marker.limit, marker.upper_limit and marker.transform, or add to covariates."
         )
     message = (
-        f"The vaccinees' readings in {assay.column!r} depart from the fitted marker model "
+        f"The vaccinees' readings in {assay.label!r} depart from the fitted marker model "
         f"{_gap(checked)}. Placebo recipients' markers are inferred from that model, so the "
         f"curves can be far off. {remedy}"
     )

@@ -3,17 +3,18 @@
 import numpy as np
 
 from estimator.models.specification import Structure
-from estimator.request import Analysis
+from estimator.request import Analysis, reading_name
 from estimator.results import Sample
 from estimator.trial.findings import Findings
 from estimator.trial.sampling_weights import WeightedSets
 
 
 def warn_of_empty_closeout(sample: Sample, analysis: Analysis, findings: Findings) -> None:
-    if analysis.marker.closeout_column and sample.design == "bip":
+    closeout = analysis.marker.closeout_column
+    if closeout and sample.design == "bip":
         findings.warn(
             "closeout_empty",
-            f"Column {analysis.marker.closeout_column!r} holds no reading, so the trial was "
+            f"Column {reading_name(closeout)!r} holds no reading, so the trial was "
             "analysed as one without closeout vaccination. Check marker.closeout_column.",
         )
 

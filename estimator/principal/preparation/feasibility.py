@@ -28,7 +28,7 @@ def check_mixing(analysis: Analysis, findings: Findings) -> None:
 def check_subsamples(
     participants: Participants, sets: WeightedSets, analysis: Analysis, findings: Findings
 ) -> None:
-    marker, pairs = analysis.marker.column, sets.both.points
+    marker, pairs = analysis.marker.label, sets.both.points
     if not len(sets.marker.rows):
         detail = (
             f"Column {marker!r} holds no reading for any vaccinee. Check marker.column, and that "
@@ -37,11 +37,11 @@ def check_subsamples(
         findings.refuse("marker_not_measured", detail, "/marker/column", marker)
     elif analysis.baseline and not len(pairs):
         detail = (
-            f"No vaccinee has a reading in both {marker!r} and {analysis.baseline.column!r}, so "
+            f"No vaccinee has a reading in both {marker!r} and {analysis.baseline.label!r}, so "
             "the marker cannot be predicted from the baseline. Check the columns, or leave "
             "baseline out."
         )
-        findings.refuse("nobody_with_both", detail, "/baseline/column", analysis.baseline.column)
+        findings.refuse("nobody_with_both", detail, "/baseline/column", analysis.baseline.label)
     elif len(np.unique(pairs.marker[pairs.marker_state == DETECTED])) < 2:
         detail = (
             f"Column {marker!r} has fewer than two different detected readings among the vaccinees "
@@ -50,13 +50,11 @@ def check_subsamples(
         findings.refuse("marker_does_not_vary", detail, "/marker/column", marker)
     elif analysis.baseline and not len(sets.baseline.rows) and participants.has_baseline.any():
         detail = (
-            f"In neither arm is {analysis.baseline.column!r} measured in both cases and non-cases, "
+            f"In neither arm is {analysis.baseline.label!r} measured in both cases and non-cases, "
             "so it cannot be weighted. If its sampling ignored the outcome, set "
             "sampling.weight_baseline to false."
         )
-        findings.refuse(
-            "baseline_not_sampled", detail, "/baseline/column", analysis.baseline.column
-        )
+        findings.refuse("baseline_not_sampled", detail, "/baseline/column", analysis.baseline.label)
 
 
 def check_design(

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from estimator.numerics.arrays import Flags, Floats
-from estimator.request import TrialRequest
+from estimator.request import Assay, TrialRequest
 from estimator.trial.assays import BASELINE, MARKER, Assays
 from estimator.trial.cohort_reading import ARM
 from estimator.trial.columns import Columns
@@ -34,23 +34,17 @@ def warn_of_roles(columns: Columns, selection: Selection, cohort: Cohort, assays
     messages = [_arm_labels(columns, selection, vaccine, responded=responded)]
     if clearly_lower(ranked[vaccine], ranked[~vaccine]):
         messages.append(
-            f"The arm taken as vaccine has clearly lower readings in {assays.marker.column!r} than "
+            f"The arm taken as vaccine has clearly lower readings in {assays.marker.label!r} than "
             f"the other arm. {SWAPPED_ARMS}"
         )
     if not responded:
         messages.append(_visits(assays, vaccine))
-    for role, assay, readings in (
-        ("marker", assays.marker, markers[vaccine]),
-        ("baseline", assays.baseline, assays.in_file_units(BASELINE)),
+    for role, assay, parts, rows in (
+        ("marker", assays.marker, assays.parts_of(MARKER), vaccine),
+        ("baseline", assays.baseline, assays.parts_of(BASELINE), slice(None)),
     ):
-        numbers = readings[np.isfinite(readings)]
-        if assay and assay.transform != "none" and looks_logged(assay.column, numbers):
-            messages.append(
-                f"The readings in {assay.column!r} run from {numbers.min():.3g} to "
-                f"{numbers.max():.3g} and look like logarithms already, yet {role}.transform is "
-                f"{assay.transform}. Logging them twice bends the scale on which the models are "
-                f"lines, and so the curves. If they are logarithms, set {role}.transform to none."
-            )
+        if assay and assay.transform != "none":
+            messages += [_logged(name, each[rows], role, assay) for name, each in parts.items()]
     for message in filter(None, messages):
         columns.findings.warn("roles_suspect", message)
 
@@ -63,6 +57,18 @@ def warn_of_mostly_cases(cohort: Cohort, request: TrialRequest, findings: Findin
             "marks those who stayed free of the endpoint, every curve is wrong: check "
             "outcome.event.",
         )
+
+
+def _logged(name: str, readings: Floats, role: str, assay: Assay) -> str | None:
+    numbers = readings[np.isfinite(readings)]
+    if not looks_logged(name, numbers):
+        return None
+    return (
+        f"The readings in {name!r} run from {numbers.min():.3g} to "
+        f"{numbers.max():.3g} and look like logarithms already, yet {role}.transform is "
+        f"{assay.transform}. Logging them twice bends the scale on which the models are "
+        f"lines, and so the curves. If they are logarithms, set {role}.transform to none."
+    )
 
 
 def _tied_below(readings: Floats, limit: float | None) -> Floats:
@@ -126,7 +132,7 @@ def _visits(assays: Assays, vaccine: Flags) -> str | None:
         return None
     return (
         f"In {(after < before)[paired].sum():,} of {paired.sum():,} vaccinees with both readings, "
-        f"the marker {marker.column!r} is below the baseline {baseline.column!r}. If the visits "
+        f"the marker {marker.label!r} is below the baseline {baseline.label!r}. If the visits "
         "are swapped, the curves are drawn against the reading before vaccination: check "
         "marker.column and baseline.column, and that both are in the same units."
     )

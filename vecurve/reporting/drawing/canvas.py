@@ -147,7 +147,7 @@ class ReadingAxis:
         for limit in self.limits:
             axes.axvline(limit, color=GREY, linewidth=0.7, linestyle=":")
         if named:
-            axes.set_xlabel(label(self.assay.column))
+            axes.set_xlabel(label(self.assay.label))
 
 
 def write_ticks(axis: Axis, *, percent: bool) -> None:

@@ -52,7 +52,7 @@ def by_marker(result: AnalysisResult) -> Figure:
     marker_groups(result, axes)
     axes.locator_params("x", nbins=6)
     counts = "cases among those assayed" if terms_of(result).has_cases else "the number assayed"
-    axes.set_ylabel(f"{canvas.label(result.provenance.request.marker.column)},\nand {counts}")
+    axes.set_ylabel(f"{canvas.label(result.provenance.request.marker.label)},\nand {counts}")
     return figure
 
 
