@@ -3,12 +3,13 @@
 import hashlib
 
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 import vecurve
 from estimator.errors import InvalidInputError
 from estimator.request import Analysis
-from estimator.trial import join_readings, table_of
+from estimator.trial import Column, join_readings, table_of
 from tests.support import long_tables, trials
 from tests.support.long_tables import csv
 from vecurve.files.formats import read_table
@@ -107,3 +108,17 @@ def test_neither_the_id_nor_the_table_nor_its_description_can_be_left_out():
     assert only_fault(LONG, trials.REQUEST).pointer == "/readings"
     wide = trials.trial().assign(id=PEOPLE["id"])
     assert only_fault(None, people=wide).code == "data_required"
+
+
+def test_a_participant_whom_where_leaves_out_is_not_unknown():
+    kept = PEOPLE.index % 10 > 0
+    request = long_tables.request() | {"where": {"flag": True}}
+    result = vecurve.analyse(PEOPLE.assign(flag=kept), request, readings=LONG)
+    assert result.curves == vecurve.analyse(trials.trial()[kept], trials.REQUEST).curves
+
+
+@pytest.mark.parametrize(("wanted", "found"), [(1, 20), ("active", 10), ("Placebo", 20), (0, 10)])
+def test_a_selector_takes_a_code_or_a_value_label(wanted, found):
+    readings = table_of(pd.DataFrame({"id": 1, "result": [10, 20]}))
+    readings.columns.append(Column.of("lot", pa.array(["0", "1"]), {"0": "Active", "1": "Placebo"}))
+    assert joined(table_of(pd.DataFrame({"id": [1]})), readings, lot=wanted) == [[found]]
