@@ -8,9 +8,9 @@ from estimator.errors import InvalidInputError, name_values
 from estimator.numerics.arrays import Flags
 from estimator.request import Label, TrialRequest
 from estimator.trial.findings import Findings
-from estimator.trial.names import fold, matches, suggest
+from estimator.trial.names import matches, suggest
+from estimator.trial.row_matching import rows_holding
 from estimator.trial.table import Column, Table
-from estimator.trial.two_valued import as_number, label_key
 
 
 def matching_rows(table: Table, request: TrialRequest, findings: Findings) -> Table:
@@ -39,24 +39,9 @@ def matching_rows(table: Table, request: TrialRequest, findings: Findings) -> Ta
 def _holding(
     table: Table, column: Column, values: list[Label], pointer: str, findings: Findings
 ) -> Flags:
-    texts, labels = column.texts.to_pylist(), column.labelled().texts.to_pylist()
-    numbers, spelt = table.values(column)[0], np.array(list(map(fold, texts)), dtype=object)
-    numbers = np.where(column.numbers.bound == 0, numbers, np.nan)
-    named = np.array(list(map(fold, labels)), dtype=object)
-    synonyms = np.array(list(map(label_key, labels)), dtype=object)
-
-    def held(value: Label) -> Flags:
-        """A value that the column holds means that; else a label; else Y for yes, and the like."""
-        text, number = fold(str(value)), as_number(value)
-        readings = (
-            (spelt == text) | (numbers == number),
-            named == text,
-            synonyms == label_key(value),
-        )
-        return np.asarray(next((each for each in readings if each.any()), readings[0]), dtype=bool)
-
-    found = [held(value) for value in values]
+    found = [rows_holding(table, column, value) for value in values]
     if absent := [str(value) for value, each in zip(values, found, strict=True) if not each.any()]:
+        labels = column.labelled().texts.to_pylist()
         seen = f"Column {column.name!r} never holds {name_values(absent)}"
         seen += f"; it holds {name_values(list(dict.fromkeys(labels)))}."
         if len(absent) == len(values):
@@ -64,4 +49,4 @@ def _holding(
         else:
             remedy = "If that is a misspelling, those participants were left out: correct where."
             findings.warn("where_value_absent", f"{seen} {remedy}")
-    return np.asarray(np.any(found, axis=0)[column.codes])
+    return np.asarray(np.any(found, axis=0))

@@ -17,29 +17,23 @@ NOBODY = -1
 
 
 def rows_holding(table: Table, column: Column, wanted: Label) -> Flags:
-    """A number means a code before a value label, and a word means a label before a code."""
-    number = as_number(wanted)
-    by_code = _alike(column, wanted)
+    """A value that the column holds means that; else a label; else Y for yes, and the like."""
+    word, number, key = fold(str(wanted)), as_number(wanted), label_key(wanted)
+    found = np.array([fold(text) == word for text in column.texts.to_pylist()], dtype=bool)
     if number is not None:
-        by_code |= (table.values(column)[0] == number) & (column.numbers.bound == numbers.EXACT)
-    if not column.labels or (number is not None and by_code.any()):
-        return np.asarray(by_code[column.codes])
-    by_label = _alike(column.labelled(), wanted, synonyms=False)
-    return np.asarray(
-        (by_label if by_label.any() else _alike(column.labelled(), wanted))[column.codes]
-    )
+        found |= (table.values(column)[0] == number) & (column.numbers.bound == numbers.EXACT)
+    if not found.any():
+        labels = [fold(text) for text in column.labelled().texts.to_pylist()]
+        found = np.array([label == word for label in labels], dtype=bool)
+        if not found.any():
+            # F and N both mean no in a flag, but they are also two antigens.
+            alike = [label_key(each) == key and not _letters(each, word) for each in labels]
+            found = np.array(alike, dtype=bool)
+    return np.asarray(found[column.codes])
 
 
-def _alike(column: Column, wanted: Label, *, synonyms: bool = True) -> Flags:
-    word, key = fold(str(wanted)), label_key(wanted)
-
-    def alike(text: str) -> bool:
-        # F and N both mean 'no' in a flag, but they are also two antigens.
-        if not synonyms or (len(text) == len(word) == 1 and (text + word).isalpha()):
-            return fold(text) == word
-        return label_key(text) == key
-
-    return np.array([alike(text) for text in column.texts.to_pylist()], dtype=bool)
+def _letters(*texts: str) -> bool:
+    return all(len(text) == 1 and text.isalpha() for text in texts)
 
 
 def match_ids(known: Column, other: Column) -> tuple[Integers, Integers]:
