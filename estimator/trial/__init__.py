@@ -6,9 +6,11 @@ from estimator.trial.error_cells import UNSAVED_FORMULA, is_error
 from estimator.trial.header_cells import is_name
 from estimator.trial.joining import join_readings
 from estimator.trial.parsing import Decimal, Parsing, Separator
+from estimator.trial.special_missing import CODE_AND_LABEL
 from estimator.trial.table import PADDING, Column, DateUnit, Table, clean_names
 
 __all__ = [
+    "CODE_AND_LABEL",
     "PADDING",
     "UNSAVED_FORMULA",
     "Column",

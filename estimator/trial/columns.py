@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from typing import TypeVar
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from estimator.request import Label, TrialRequest
-from estimator.trial import spellings
+from estimator.trial import special_missing, spellings
 from estimator.trial.cells import Cells
 from estimator.trial.findings import Findings
 from estimator.trial.joined_table import JoinedTable
@@ -19,6 +20,8 @@ from estimator.trial.two_valued import spell_number
 from estimator.trial.value_labels import means_a_label, naming, warn_of_contrary_labels
 
 Request = TypeVar("Request", bound=TrialRequest)
+
+ASSAYS = ("/marker/", "/markers/", "/baseline/")
 
 
 class Columns:
@@ -53,10 +56,17 @@ class Columns:
         return pointer in self._found
 
     def cells(self, pointer: str, *, labelled: bool = True) -> Cells:
-        column = self._found[pointer]
-        cells = Cells(
-            self._table, column.labelled() if labelled else column, self._request, self.findings
-        )
+        column, request = self._found[pointer], self._request
+        below = request.below_limit_values
+        if pointer.startswith(ASSAYS):
+            labels = special_missing.as_readings(column.labels, below, request.missing_values)
+        else:
+            labels = special_missing.ordinary(column.labels)
+            below = [value for value in below if not special_missing.is_special(str(value))]
+            request = request.model_copy(update={"below_limit_values": below})
+        if labelled and column.labels:
+            column = replace(column, labels=labels).labelled()
+        cells = Cells(self._table, column, request, self.findings)
         cells.refuse_errors()
         return cells
 

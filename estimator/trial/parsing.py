@@ -4,13 +4,13 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-Separator = Literal["comma", "semicolon", "tab", "pipe"]
+Separator = Literal["comma", "semicolon", "tab", "pipe", "space"]
 Decimal = Literal["point", "comma"]
 
 
 class Parsing(BaseModel):
     format: Literal[
-        "delimited", "excel", "sas_transport", "sas7bdat", "stata", "parquet", "json", "data_frame"
+        "delimited", "excel", "sas_transport", "sas7bdat", "stata", "parquet", "json", "data_frame", "r", "spss", "dataset_json",
     ]
     gzip: bool = False
     encoding: str | None = None

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from estimator.trial import numbers
+from estimator.trial import numbers, special_missing
 from estimator.trial.parsing import Decimal, Parsing
 
 PADDING = " \t\r\n\u00a0\u202f\u200b\ufeff\u3000\x00"
@@ -27,7 +27,7 @@ class Column:
     """The distinct texts, trimmed. Rules are applied to these, not to every row."""
     codes: NDArray[np.int32]
     labels: dict[str, str] = field(default_factory=dict)
-    """Stata's value labels."""
+    """The value labels of Stata, SPSS or R's haven."""
     date_unit: DateUnit | None = None
     """What the numbers count since 1960, if SAS or Stata formats them as dates."""
     point_texts: tuple[str, ...] = ()
@@ -81,10 +81,12 @@ class Column:
     def labelled(self) -> "Column":
         if not self.labels:
             return self
+        labels = special_missing.as_readings(self.labels)
         return Column(
             self.name,
-            pa.array([self.labels.get(text, text) for text in self.texts.to_pylist()]),
+            pa.array([labels.get(text, text) for text in self.texts.to_pylist()]),
             self.codes,
+            date_unit=self.date_unit,
         )
 
     def take(self, rows: NDArray[np.bool_]) -> "Column":
@@ -147,7 +149,7 @@ class Table:
             return None if decimal != other and parsed.looks_grouped() else decimal
         if parsed.looks_grouped():
             points_expected = (
-                self.parsing.separator == "comma" or self.parsing.format != "delimited"
+                self.parsing.separator in ("comma", "space") or self.parsing.format != "delimited"
             )
             return None if written == {"point"} and points_expected else other
         return "point" if written == {"point"} and self.parsing.separator != "semicolon" else None

@@ -81,7 +81,7 @@ UNREADABLE = {
     "mixed_encodings": (CLEAN + "1,0,Pérou,,,\n".encode("cp1252"), "Line 302"),
     "binary": (bytes(range(256)) * 9, "no format"),
     "web_page": (b"<html><table>", "web page"),
-    "zip": (zipped(trial=CLEAN), "zip archive"),
+    "zip": (zipped(trial=CLEAN, other=CLEAN), "'trial', 'other'"),
     "cut_gzip": (gzip.compress(CLEAN)[:-20], "cut off"),
     "cut_workbook": (forms.workbook(Data=forms.rows_of(FRAME))[:-200], "cut off"),
     "cut_transport": (Form(format="xport5").write(FRAME)[:-111], "cut off"),

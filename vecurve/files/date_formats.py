@@ -1,6 +1,7 @@
-"""SAS and Stata hold a date as a number. Only its display format says what that number counts."""
+"""SAS, SPSS and Stata hold a date as a number. Only its display format says what that number counts."""
 
 import re
+from datetime import date
 
 from estimator.trial import DateUnit
 
@@ -17,10 +18,15 @@ FORMATS: dict[DateUnit, str] = {
     "millisecond": r"%-?tc.*",
     "period": r"%-?t[wmqhy].*",
 }
+SPSS_FORMATS: dict[DateUnit, str] = {
+    "second": r"(?:[AEJS]?DATE|DATETIME|YMDHMS)[\d.]*",
+    "period": r"(?:QYR|MOYR|WKYR)[\d.]*",
+}
+SPSS_SECONDS_TO_1960 = (date(1960, 1, 1) - date(1582, 10, 14)).total_seconds()
 
 
-def date_unit(display_format: str) -> DateUnit | None:
-    for unit, pattern in FORMATS.items():
+def date_unit(display_format: str, formats: dict[DateUnit, str] = FORMATS) -> DateUnit | None:
+    for unit, pattern in formats.items():
         if re.fullmatch(pattern, display_format, re.IGNORECASE):
             return unit
     return None

@@ -12,7 +12,7 @@ import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from estimator.trial import Column, Parsing, Separator, Table, clean_names
-from vecurve.files import layout, ragged
+from vecurve.files import footnotes, layout, ragged, spaced
 from vecurve.files.options import FileLimits, ReadOptions, unreadable
 
 SEPARATORS: dict[Separator, str] = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|"}
@@ -35,6 +35,13 @@ class _Header:
 def read(text: bytes, options: ReadOptions, limits: FileLimits) -> Table:
     # Blank lines are counted later; this only stops what is hopeless before it is parsed.
     limits.check_shape(rows=text.count(b"\n") // 2 - layout.SAMPLED_ROWS)
+    if options.separator == "space" or (
+        not options.separator and spaced.is_spaced(text[:SAMPLE_BYTES].decode(errors="ignore"))
+    ):
+        text, header_row = spaced.as_csv(text, options.header_row)
+        table = read(text, ReadOptions(separator="comma", header_row=header_row), limits)
+        table.parsing.separator = "space"
+        return table
     separators = [options.separator] if options.separator else list(SEPARATORS)
     if hint := EXCEL_HINT.match(text):
         text = text[hint.end() :]
@@ -57,6 +64,7 @@ def read(text: bytes, options: ReadOptions, limits: FileLimits) -> Table:
     body, names, separator = text[start:], header.names, SEPARATORS[header.separator]
     if not body.strip():
         raise unreadable("The file has column names but no rows. Check the export.")
+    body = footnotes.quoted(body, separator, len(names))
     parsing = Parsing(format="delimited", separator=header.separator, header_row=header.first_line)
     cells = _regular(body, separator, len(names))
     if cells is not None:

@@ -18,10 +18,10 @@ END_OF_FILE = b"\x1a"
 def to_utf8(content: bytes, declared: str | None) -> tuple[bytes, str]:
     """The text, and the encoding that it was read in."""
     encoding = declared or _detect(content)
-    if encoding in ("utf-8", FALLBACK) and b"\x00" in content:
+    if _is_binary(content, encoding):
         raise unreadable(
             "The file is in no format that vecurve reads. Send CSV, TSV, Excel, SAS transport, "
-            "SAS7BDAT, Stata, Parquet or JSON records, plain or gzipped."
+            "SAS7BDAT, Stata, SPSS, R data, Parquet or JSON, plain, gzipped or zipped."
         )
     if not (encoding == "utf-8" and content.isascii()):
         try:
@@ -39,6 +39,13 @@ def to_utf8(content: bytes, declared: str | None) -> tuple[bytes, str]:
     if b"\r" in content:
         content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return content.removesuffix(END_OF_FILE), encoding
+
+
+def _is_binary(content: bytes, encoding: str) -> bool:
+    """Text holds no zero character, though in UTF-16 it is full of zero bytes."""
+    if encoding in ("utf-16-le", "utf-16-be"):
+        return "\x00" in content[:2000].decode(encoding, errors="ignore").rstrip("\x00")
+    return encoding in ("utf-8", FALLBACK) and b"\x00" in content
 
 
 def _detect(content: bytes) -> str:

@@ -49,6 +49,10 @@ def _read_here(content: bytes, kind: Any, options: ReadOptions, limits: FileLimi
         from vecurve.files import workbooks
 
         return workbooks.read(content, options, limits)
+    if kind == "R data":
+        from vecurve.files import r_files
+
+        return r_files.read(content, options, limits)
     from vecurve.files import typed_files
 
     if kind == "parquet":

@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import pyarrow as pa
 from pydantic_core import from_json
 
 from estimator.trial import Column, Parsing, Table, clean_names
+from vecurve.files import dataset_json
 from vecurve.files.options import FileLimits, unreadable
 from vecurve.refusal import RefusalError
 
@@ -38,6 +40,8 @@ def read(text: bytes, limits: FileLimits) -> Table:
             document = [from_json(line) for line in text.splitlines() if line.strip()]
         except ValueError:
             raise unreadable(f"The file starts as JSON but is not valid: {error}.") from None
+    if dataset := dataset_json.find(document):
+        return _from_dataset(dataset, limits)
     if isinstance(document, dict):
         lists = [value for value in document.values() if isinstance(value, list)]
         document = lists[0] if len(lists) == 1 else None
@@ -64,6 +68,18 @@ def column_of(name: str, cells: list[Any]) -> Column:
     column = Column.of(name, pa.array([spell(cell) for cell in cells], pa.string()))
     texts = [cell for cell in cells if isinstance(cell, str)]
     return column.with_text_cells(pa.array(texts, pa.string()))
+
+
+def _from_dataset(dataset: dataset_json.Dataset, limits: FileLimits) -> Table:
+    limits.check_shape(len(dataset.rows), len(dataset.names))
+    columns = [
+        replace(
+            column_of(name, [row[position] for row in dataset.rows]),
+            date_unit=dataset.date_units[position],
+        )
+        for position, name in enumerate(clean_names(dataset.names))
+    ]
+    return Table(columns, np.arange(len(dataset.rows)) + 1, Parsing(format="dataset_json"))
 
 
 def spell(value: Any) -> str:

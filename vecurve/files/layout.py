@@ -5,11 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from estimator.trial import PADDING, Column, Table, is_name
+from vecurve.files import label_rows
 from vecurve.files.options import unreadable
 
 SAMPLED_ROWS = 300
 HEADER_WITHIN = 100
 MOST_FOOTNOTES = 20
+LONGEST_LINE = 100_000
 
 
 def find_header(rows: Sequence[Sequence[str]]) -> int | None:
@@ -59,9 +61,13 @@ def tidy(table: Table) -> Table:
 def _footnotes(columns: list[Column], filled: np.ndarray) -> list[int]:
     found: list[int] = []
     if len(columns) >= 3:
-        first = columns[0]
         for row in np.flatnonzero(filled)[: -MOST_FOOTNOTES - 1 : -1]:
-            if filled[row] > 1 or not is_name(first.texts[first.codes[row]].as_py()):
+            cells = label_rows.texts_of(columns, row)
+            # A spreadsheet splits a sentence at its commas.
+            split = len(cells[0].split()) >= 3 and all(map(is_name, cells[: filled[row]]))
+            if not is_name(cells[0]) or (
+                filled[row] > 1 and not (split and label_rows.only_describes(columns, row))
+            ):
                 break
             found.append(int(row))
     return found

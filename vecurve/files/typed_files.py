@@ -1,6 +1,7 @@
-"""Formats whose columns have types: SAS, Stata and Parquet."""
+"""Formats whose columns have types: SAS, SPSS, Stata and Parquet."""
 
 import io
+from functools import partial
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -11,21 +12,23 @@ import pyreadstat
 from pyarrow import parquet
 
 from estimator.trial import Column, Parsing, Table, clean_names
-from vecurve.files.date_formats import date_unit
+from vecurve.files import special_values
+from vecurve.files.date_formats import SPSS_FORMATS, SPSS_SECONDS_TO_1960, date_unit
 from vecurve.files.json_records import spell
 from vecurve.files.options import FileLimits, ReadOptions, unreadable
 
 READERS = {
     "sas_transport": pyreadstat.read_xport,
-    "sas7bdat": pyreadstat.read_sas7bdat,
-    "stata": pyreadstat.read_dta,
+    "sas7bdat": partial(pyreadstat.read_sas7bdat, user_missing=True),
+    "stata": partial(pyreadstat.read_dta, user_missing=True),
+    "spss": partial(pyreadstat.read_sav, user_missing=True),
 }
 TRANSPORT_RECORD = 80
 
 
 def read_statistical(
     content: bytes,
-    kind: Literal["sas_transport", "sas7bdat", "stata"],
+    kind: Literal["sas_transport", "sas7bdat", "stata", "spss"],
     options: ReadOptions,
     limits: FileLimits,
 ) -> Table:
@@ -54,19 +57,49 @@ def read_statistical(
         # Transport files and old Stata files do not say what their text is in.
         encoding = encoding or "cp1252"
         values, metadata = load_within_limits()
-    columns = []
-    for name, key in zip(clean_names(list(values)), values, strict=True):
-        # A four-byte 1.699 must equal a limit of 1.699, not 1.69900000095.
-        single = metadata.readstat_variable_types[key] == "float"
-        cells = pa.array(values[key], pa.float32() if single else None, from_pandas=True)
-        labels = {
-            spell(code): str(label)
-            for code, label in metadata.variable_value_labels.get(key, {}).items()
-        }
-        numeric = metadata.readstat_variable_types[key] != "string"
-        unit = date_unit(metadata.original_variable_types.get(key) or "") if numeric else None
-        columns.append(replace(_column(name, cells, labels), date_unit=unit))
+    if kind == "sas_transport":
+        rows = len(next(iter(values.values())))
+        letters = special_values.transport_letters(content, len(values), rows)
+    else:
+        letters = [_letters(key, cells, metadata) for key, cells in values.items()]
+    columns = [
+        _variable(name, key, values[key], special, metadata, spss=kind == "spss")
+        for name, key, special in zip(clean_names(list(values)), values, letters, strict=True)
+    ]
     return _numbered(columns, Parsing(format=kind, encoding=encoding))
+
+
+def _letters(key: str, values: list[Any], metadata: Any) -> dict[int, str]:
+    if metadata.readstat_variable_types[key] == "string":
+        return {}
+    return {row: value for row, value in enumerate(values) if isinstance(value, str)}
+
+
+def _variable(
+    name: str, key: str, values: list[Any], letters: dict[int, str], metadata: Any, *, spss: bool
+) -> Column:
+    if letters:
+        values = [None if row in letters else value for row, value in enumerate(values)]
+    stored = metadata.readstat_variable_types[key]
+    numeric, shown = stored != "string", metadata.original_variable_types.get(key) or ""
+    # A four-byte 1.699 must equal a limit of 1.699, not 1.69900000095.
+    cells = pa.array(values, pa.float32() if stored == "float" else None, from_pandas=True)
+    labels = {
+        f".{code}" if numeric and isinstance(code, str) else spell(code): str(label)
+        for code, label in metadata.variable_value_labels.get(key, {}).items()
+    }
+    column = Column.of(name, special_values.with_letters(_as_text(cells), letters), labels) if letters else _column(name, cells, labels)
+    if not spss:
+        return replace(column, date_unit=date_unit(shown) if numeric else None)
+    declared = [
+        (bounds["lo"], bounds["hi"]) if numeric else bounds["lo"].strip()
+        for bounds in metadata.missing_ranges.get(key, [])
+    ]
+    column = special_values.with_declared_missing(column, declared)
+    if not (unit := date_unit(shown, SPSS_FORMATS)):
+        return column
+    seconds = pa.array(column.numbers.value - SPSS_SECONDS_TO_1960, from_pandas=True)
+    return replace(column, texts=pc.coalesce(_as_text(seconds), column.texts), date_unit=unit)
 
 
 def _check_transport(content: bytes) -> None:
