@@ -1,8 +1,8 @@
 """The columns that a request names, each read by the rules of its role."""
 
 from collections.abc import Callable
-from typing import TypeVar
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd

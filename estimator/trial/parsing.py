@@ -10,7 +10,17 @@ Decimal = Literal["point", "comma"]
 
 class Parsing(BaseModel):
     format: Literal[
-        "delimited", "excel", "sas_transport", "sas7bdat", "stata", "parquet", "json", "data_frame", "r", "spss", "dataset_json",
+        "delimited",
+        "excel",
+        "sas_transport",
+        "sas7bdat",
+        "stata",
+        "parquet",
+        "json",
+        "data_frame",
+        "r",
+        "spss",
+        "dataset_json",
     ]
     gzip: bool = False
     encoding: str | None = None

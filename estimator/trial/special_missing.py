@@ -8,7 +8,8 @@ from estimator.trial import spellings
 CODE_AND_LABEL = " \N{RIGHTWARDS ARROW} "
 """Joins the two in the label of a value that SPSS declares missing."""
 _OF_A_LIMIT = re.compile(
-    r"^[<>≤≥]|\b(below|under|less than|above|[lu]?lo[qd]|limit|(un|non)?detect\w*|(sero)?negative)\b"
+    r"^[<>≤≥]|\b(below|under|less than|above|[lu]?lo[qd]|limit"
+    r"|(un|non)?detect\w*|(sero)?negative)\b"
 )
 _LIMIT_WORDS = spellings.BELOW_LIMIT | spellings.ABOVE_LIMIT | spellings.AMBIGUOUS
 

@@ -150,9 +150,19 @@ def test_the_types_of_r(pack):
     assert read_table(content, ReadOptions(), LIMITS).columns[-1].labels == {".b": "<LLOQ"}
 
 
-@pytest.mark.parametrize("pack", [bz2.compress, lzma.compress, lambda c: zipped(a=gzip.compress(c))])
+@pytest.mark.parametrize(
+    "pack", [bz2.compress, lzma.compress, lambda c: zipped(a=gzip.compress(c))]
+)
 def test_every_packing_keeps_to_the_limit(pack):
     assert refusal(pack(b"0" * 30_000), replace(LIMITS, size=10_000)).code == "too_large"
+
+
+def test_na_stays_missing_in_numbers_that_r_has_yet_to_turn_into_text():
+    symbols = [ints(2, 1) + r_text(name) for name in ("deferred_string", "base")]
+    about = b"".join(symbols) + ints(2) + r_vector("integer", [16]) + ints(254)
+    state = ints(2) + r_vector("integer", [7, None]) + r_vector("integer", [0])
+    frame = r_frame(2, n=r_vector("real", [1, 2]), text=ints(238) + about + state + ints(254))
+    assert cells(rds(frame))["text"] == ["7", ""]
 
 
 ONE = r_frame(1, x=r_vector("real", [1]))
@@ -194,7 +204,9 @@ def test_a_participant_without_a_number_is_not_a_row_of_labels():
 
 
 def test_a_zip_with_one_table():
-    assert_clean(zipped(**{"a/": b"", "a/t.csv": CLEAN, "__MACOSX/a/._t.csv": b"x", "README": b"x"}))
+    assert_clean(
+        zipped(**{"a/": b"", "a/t.csv": CLEAN, "__MACOSX/a/._t.csv": b"x", "README": b"x"})
+    )
 
 
 @pytest.mark.parametrize("compress", [False, True])

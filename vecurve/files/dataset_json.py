@@ -31,7 +31,7 @@ def find(document: Any) -> Dataset | None:
                 case [dict(group)]:
                     return _checked(group.get("items"), group.get("itemData"), group.get("records"))
             raise unreadable(
-                "The Dataset-JSON file does not hold exactly one data set. Export the trial's alone."
+                "The Dataset-JSON file must hold one data set. Export the trial's alone."
             )
     return None
 

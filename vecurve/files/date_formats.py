@@ -1,4 +1,4 @@
-"""SAS, SPSS and Stata hold a date as a number. Only its display format says what that number counts."""
+"""SAS, SPSS and Stata hold a date as a number. Only its display format says what that counts."""
 
 import re
 from datetime import date

@@ -20,7 +20,7 @@ SIGNATURES = {
     "R data": re.compile(rb"(RD[XA][23]\r?\n)?(X\n\0\0\0[\2\3]|A\r?\n[23]\r?\n\d+\r?\n)"),
 }
 UNREAD = {
-    "a 7z, RAR, tar or Zstandard archive": rb"7z\xbc\xaf|Rar!\x1a|.{257}ustar[\0 ]|\x28\xb5\x2f\xfd",
+    "a 7z, RAR, tar or zstd archive": rb"7z\xbc\xaf|Rar!\x1a|.{257}ustar[\0 ]|\x28\xb5\x2f\xfd",
     "an archive within an archive": rb"\x1f\x8b",
     "an SPSS portable or encrypted file": rb".{0,60}(SPSS PORT FILE|ENCRYPTEDSAV)",
     "R data saved with xdr = FALSE": rb"(RDB[23]\n)?B\n[\2\3]\0\0\0",
@@ -99,6 +99,8 @@ def _is_plain_archive(content: bytes, limits: FileLimits) -> bool:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             members = archive.infolist()
     except (zipfile.BadZipFile, ValueError, NotImplementedError):
-        raise unreadable("The workbook or zip archive is damaged or was cut off. Send it again.") from None
+        raise unreadable(
+            "The workbook or zip archive is damaged or was cut off. Send it again."
+        ) from None
     limits.check_expanded(sum(member.file_size for member in members))
     return not WORKBOOK_PARTS & {member.filename.lower().rpartition("/")[2] for member in members}

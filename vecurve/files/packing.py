@@ -19,7 +19,9 @@ COMPRESSIONS: dict[str, tuple[bytes, Callable[[io.BytesIO], io.BufferedIOBase]]]
 }
 DAMAGE = (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 LITTER = re.compile(r"(^|/)(__MACOSX/|\.[^./]|~\$|thumbs\.db$|desktop\.ini$)|/$", re.IGNORECASE)
-PAPERS = re.compile(r"(^|/)(readme|licen[cs]e)[^/]*$|\.(pdf|docx?|md|html?|xml|xsl)$", re.IGNORECASE)
+PAPERS = re.compile(
+    r"(^|/)(readme|licen[cs]e)[^/]*$|\.(pdf|docx?|md|html?|xml|xsl)$", re.IGNORECASE
+)
 
 
 def compression(content: bytes) -> str | None:

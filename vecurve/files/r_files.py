@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 import pyarrow as pa
-from rdata.parser import CharFlags, RObject, RObjectType, parse_data
+from rdata.parser import DEFAULT_ALTREP_MAP, CharFlags, RObject, RObjectType, parse_data
 
 from estimator.errors import name_values
 from estimator.trial import Column, Parsing, Table, clean_names
@@ -23,7 +23,11 @@ NA_INTEGER64 = -(2**63)
 
 def read(content: bytes, options: ReadOptions, limits: FileLimits) -> Table:
     workspace = content.startswith(b"RD")
-    root = parse_data(content, extension=".rda" if workspace else ".rds").object
+    root = parse_data(
+        content,
+        extension=".rda" if workspace else ".rds",
+        altrep_constructor_dict={**DEFAULT_ALTREP_MAP, b"deferred_string": _still_numbers},
+    ).object
     frame = _only_frame(dict(_pairs(root)) if workspace else {"": root})
     vectors = frame.value
     rows = _row_count(frame)
@@ -39,6 +43,11 @@ def read(content: bytes, options: ReadOptions, limits: FileLimits) -> Table:
         if "POSIXct" in _attribute(vector, "class") and not _zone(vector):
             notes.append(f"The times in {name!r} have no known time zone, and were read in UTC.")
     return Table(columns, np.arange(rows) + 1, Parsing(format="r", notes=notes))
+
+
+def _still_numbers(state: RObject) -> tuple[Any, Any]:
+    """What as.character has yet to convert. As numbers, its NAs stay missing."""
+    return state.value[0].info, state.value[0].value
 
 
 def _only_frame(objects: dict[str, RObject]) -> RObject:

@@ -1,8 +1,8 @@
 """Formats whose columns have types: SAS, SPSS, Stata and Parquet."""
 
 import io
-from functools import partial
 from dataclasses import replace
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
