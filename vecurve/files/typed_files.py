@@ -88,7 +88,11 @@ def _variable(
         f".{code}" if numeric and isinstance(code, str) else spell(code): str(label)
         for code, label in metadata.variable_value_labels.get(key, {}).items()
     }
-    column = Column.of(name, special_values.with_letters(_as_text(cells), letters), labels) if letters else _column(name, cells, labels)
+    column = (
+        Column.of(name, special_values.with_letters(_as_text(cells), letters), labels)
+        if letters
+        else _column(name, cells, labels)
+    )
     if not spss:
         return replace(column, date_unit=date_unit(shown) if numeric else None)
     declared = [
