@@ -20,6 +20,7 @@ FINISHED_TWINS = {
     "queued": "analysis",
     "rerun": "analysis",
     "queued_study": "study",
+    "queued_joined": "analysis",
     "half_done_timed": "timed",
     "half_done_correlates": "correlates",
 }

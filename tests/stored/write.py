@@ -57,10 +57,22 @@ def half_do(database, job):
     return job
 
 
+def joined(client, frame):
+    """The same markers, one to a row in a second dataset."""
+    long = frame[["id", "marker"]].dropna().assign(visit="post")
+    readings = {
+        "dataset_id": client.upload(long.to_csv(index=False).encode()).id,
+        "value_column": "marker",
+        "columns": {"post": {"visit": "post"}},
+    }
+    marker = ANALYSIS["marker"] | {"column": "post"}
+    return {"id_column": "id", "readings": readings, "marker": marker}
+
+
 def fill(cluster):
     key = cluster.command("keys", "create", "lab").stdout.strip()
     with Client(cluster.url, key) as client:
-        frame = served_panel.with_panel(timed_trials.trial()).head(1000)
+        frame = served_panel.with_panel(timed_trials.trial()).head(1000).assign(id=range(1000))
         dataset = client.upload(
             frame.to_csv(sep=";", decimal=",", index=False).encode(), decimal="comma"
         )
@@ -81,6 +93,7 @@ def fill(cluster):
             jobs[name] = client.job(half_do(cluster.database, job))
             assert 0 < jobs[name].done < job.total
         jobs |= {"queued": client.submit(ANALYSIS, dataset), "queued_study": client.simulate(STUDY)}
+        jobs["queued_joined"] = client.submit(ANALYSIS | joined(client, frame), dataset)
         jobs["cancelled"] = client.cancel(client.simulate(STUDY))
         error = client.job(jobs["failed"]).error
         assert error["overall"]["observed"]["lower"] is not None

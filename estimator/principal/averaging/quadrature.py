@@ -20,8 +20,8 @@ SEARCH_SDS = 60
 BLOCK = 512
 TILE_VALUES = 40_000
 SLAB_NODES = 400_000
-MOST_NODES = 13_000_000
-"""Half a gigabyte: no rule of a higher order is tried."""
+MOST_NODES = 9_000_000
+"""A third of a gigabyte: no rule of a higher order is tried."""
 
 Placement = Callable[[Points, Floats | float, int], Points]
 
