@@ -8,6 +8,7 @@ are sharp, and need the fine one: everyone's share is spread over it by polynomi
 
 import math
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -23,6 +24,7 @@ from estimator.principal.averaging.quadrature import TILE_VALUES
 
 NORMAL_SAMPLE = special.ndtri((np.arange(200) + 0.5) / 200)
 """Joins each axis' own values, which may be too few to place its nodes by."""
+BLOCK_ROWS = 2500
 FINE_PER_COARSE = 20
 """How many fine nodes take the time of one stand-in."""
 
@@ -99,7 +101,12 @@ class StandIns(Profiles):
             self._others = np.kron(self._others, along)
         tensor = tensor_nodes(coarse)
         self._coordinates = np.tile(tensor, (len(self._levels), 1))
-        self._ends = np.searchsorted(axes.everyone.level, self._levels, side="right")
+        ends = np.searchsorted(axes.everyone.level, self._levels, side="right").tolist()
+        self._blocks = [
+            (level, slice(first, min(first + BLOCK_ROWS, end)))
+            for level, (start, end) in enumerate(pairwise([0, *ends]))
+            for first in range(start, end, BLOCK_ROWS)
+        ]
         super().__init__(
             reference,
             np.repeat(self._levels, len(tensor)),
@@ -120,10 +127,12 @@ class StandIns(Profiles):
 
     def _spread(self, directions: Floats, shares: Floats) -> Floats:
         """(level, fine node)."""
-        first, *others = map(lagrange, self._fine, directions.T @ self._axes.whitened.T)
-        rest = tensor_shares([shares[None], *others])
-        runs = map(slice, [0, *self._ends], self._ends)
-        return np.stack([(first[:, run] @ rest[:, run].T).ravel() for run in runs])
+        spread = np.zeros((len(self._levels), math.prod(map(len, self._fine))))
+        for level, rows in self._blocks:
+            coordinates = directions.T @ self._axes.whitened[rows].T
+            first, *others = map(lagrange, self._fine, coordinates)
+            spread[level] += (first @ tensor_shares([shares[None, rows], *others]).T).ravel()
+        return spread
 
     def _gather(self, shares: Floats, risk: Floats, log_density: Floats) -> tuple[Floats, Floats]:
         """`shares` is (batch, level, fine node)."""
