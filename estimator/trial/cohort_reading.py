@@ -59,7 +59,8 @@ class CohortReading:
     stratum: Integers
 
     def cohort(self) -> Cohort | None:
-        if self.vaccine is None or self.endpoints is None:
+        """None if a fault has left no two arms."""
+        if self.vaccine is None or self.endpoints is None or len(np.unique(self.vaccine)) < 2:
             return None
         return Cohort(
             vaccine=self.vaccine,

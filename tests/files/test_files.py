@@ -80,6 +80,7 @@ UNREADABLE = {
     ),
     "mixed_encodings": (CLEAN + "1,0,Pérou,,,\n".encode("cp1252"), "Line 302"),
     "binary": (bytes(range(256)) * 9, "no format"),
+    "a NUL in text": (b"arm,case\n1,0\n0,\x001\n", "NUL character from line 3"),
     "web_page": (b"<html><table>", "web page"),
     "zip": (zipped(trial=CLEAN, other=CLEAN), "'trial', 'other'"),
     "cut_gzip": (gzip.compress(CLEAN)[:-20], "cut off"),

@@ -19,9 +19,11 @@ def to_utf8(content: bytes, declared: str | None) -> tuple[bytes, str]:
     """The text, and the encoding that it was read in."""
     encoding = declared or _detect(content)
     if _is_binary(content, encoding):
+        line = content.count(b"\n", 0, content.find(b"\x00" * (1 + ("16" in encoding)))) + 1
         raise unreadable(
             "The file is in no format that vecurve reads. Send CSV, TSV, Excel, SAS transport, "
-            "SAS7BDAT, Stata, SPSS, R data, Parquet or JSON, plain, gzipped or zipped."
+            "SAS7BDAT, Stata, SPSS, R data, Parquet or JSON, plain, gzipped or zipped. If it is "
+            f"meant to be text, remove the NUL character from line {line}."
         )
     if not (encoding == "utf-8" and content.isascii()):
         try:

@@ -118,3 +118,17 @@ def test_a_tertile_whose_cases_all_come_after_the_horizon():
     groups = tertiles(TIME, {"days": lambda f: f.days + 300 * (f.step == 2)})
     assert groups[2]["risk"]["estimate"] == 0
     assert groups[0]["risk"]["lower"] < groups[0]["risk"]["estimate"] < groups[0]["risk"]["upper"]
+
+
+@pytest.mark.parametrize(
+    "emptied",
+    [
+        lambda f: f.site * np.nan,
+        lambda f: f.site.where(f.arm == 0),
+        lambda f: f.site.where(f.arm == 1),
+    ],
+    ids=["everyone", "vaccinees", "placebo"],
+)
+def test_a_covariate_that_leaves_an_arm_empty_is_refused_by_name(emptied):
+    with pytest.raises(vecurve.InvalidInputError, match="'site'"):
+        vecurve.correlate(panels.trial(BINARY).assign(site=emptied), request(BINARY))
