@@ -4,7 +4,6 @@ from typing import Annotated, Any
 
 import typer
 
-from estimator.request import reading_name
 from service.cli import session
 from service.cli.file_flags import File, FileFlags, RunFlags
 from service.cli.flags import (
@@ -103,8 +102,9 @@ def correlates(
     asked: list[str | list[str]] = [*(marker or []), *means]
     body = trial.request_with(flags, required={} if asked else {"markers": "--marker"})
     if asked:
+        named = [{"column": each} for each in asked]
         written = {_key(each): each for each in _markers(body)}
-        body["markers"] = [written.get(reading_name(each), {"column": each}) for each in asked]
+        body["markers"] = [written.get(_key(each), each) for each in named]
     markers = _markers(body)
     averaged = [each for each in markers if isinstance(each.get("column"), list)]
     # The order in which two different flags were typed is not known, so each kind has its own.
@@ -129,6 +129,8 @@ def _markers(body: Json) -> list[Json]:
 
 
 def _key(marker: Json) -> str:
+    from estimator.request import reading_name
+
     named = marker.get("name") or marker.get("column")
     return reading_name(list(map(str, named)) if isinstance(named, list) else str(named))
 
