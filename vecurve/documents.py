@@ -1,12 +1,13 @@
 """Requests and results as users see them: the estimator's, plus where the data came from."""
 
 import html
+from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Annotated, Any, TypeVar, cast
 
 import pandas as pd
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict, Field, WrapValidator
 
 from estimator.frozen import Options, Record
 from estimator.request import Analysis, Correlates
@@ -16,8 +17,18 @@ from estimator.simulation import Study, StudyResult
 VERSION = version("vecurve")
 Provenance = TypeVar("Provenance", bound=Record)
 DatasetId = Annotated[str | None, Field(max_length=100)]
+
+
+def _uncopied(records: Any, check: Callable[[Any], Any]) -> Any:
+    """pydantic would copy each record. Their values are judged when they are read as a table."""
+    sound = isinstance(records, list) and set(map(type, records)) == {dict}
+    return records if sound else check(records)
+
+
 Records = Annotated[
-    list[dict[str, Any]] | None, Field(exclude=True, description="One record for each participant.")
+    list[dict[str, Any]] | None,
+    WrapValidator(_uncopied),
+    Field(exclude=True, description="One record for each participant."),
 ]
 
 ANALYSIS_EXAMPLE: dict[str, Any] = {

@@ -123,7 +123,8 @@ class Design(WiderDesign, OutcomeDesign):
         for field, names in self._term_names().items():
             if twice := [name for name in self.continuous_covariates if names.count(name) > 1]:
                 raise ValueError(f"a covariate cannot be named {name_values(twice)}, as a term is")
-            if unknown := [term for term in getattr(self, field) if term not in names]:
+            known = set(names)
+            if unknown := [term for term in getattr(self, field) if term not in known]:
                 raise ValueError(
                     f"{field} has no term {name_values(unknown)}; it has {name_values(names, 12)}"
                 )

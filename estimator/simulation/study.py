@@ -1,9 +1,9 @@
 """A simulation study: its request, the true curves, and what becomes of each trial."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from estimator import request as options
 from estimator.errors import FitError, InvalidInputError
@@ -30,6 +30,7 @@ from estimator.trial.transforms import TRANSFORMS
 ScaleName = Literal["log", "identity"]
 SCALES: tuple[ScaleName, ScaleName] = ("log", "identity")
 DEFAULT_POINTS = 13
+MOST_LISTED_COVARIATES = 200
 
 
 class StudyInference(options.Inference):
@@ -50,6 +51,13 @@ class Study(Options):
     grid: options.Grid = options.Grid()
     tests: options.Tests = options.Tests()
     inference: StudyInference = StudyInference()
+
+    @field_validator("covariates", mode="before")
+    @classmethod
+    def _few_enough(cls, covariates: Any) -> Any:
+        if isinstance(covariates, list) and len(covariates) > MOST_LISTED_COVARIATES:
+            raise ValueError("no design has so many covariates: list each of the design's once")
+        return covariates
 
     @model_validator(mode="after")
     def _contrast_suits_the_outcome(self) -> Self:

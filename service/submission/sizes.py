@@ -14,6 +14,7 @@ TRIALS_IN_LARGEST_STUDY = 100
 """One trial is one chunk, so it may take only this share of a study's allowance."""
 MOST_TRUE_VALUES = 20_000
 """A study's true curves are computed while its submission waits."""
+LARGEST_SPELT = 10**18
 
 Size = tuple[str, str, int, int, str]
 """The code, the pointer, what is asked for, what is allowed, and what is counted."""
@@ -73,14 +74,19 @@ def _points(grid: Grid) -> int:
     return len(grid.values or ()) or grid.points or 0
 
 
+def _spelt(count: int) -> str:
+    """Python refuses to print an integer of thousands of digits."""
+    return f"{count:,}" if count <= LARGEST_SPELT else f"over {LARGEST_SPELT:,}"
+
+
 def _refuse(sizes: list[Size]) -> None:
     faults = [
         Fault(
             code=code,
             pointer=pointer,
             detail=(
-                f"The request asks for {asked:,} {what}; at most {allowed:,} are allowed. Ask for "
-                "fewer."
+                f"The request asks for {_spelt(asked)} {what}; at most {allowed:,} are allowed. "
+                "Ask for fewer."
             ),
         )
         for code, pointer, asked, allowed, what in sizes

@@ -20,7 +20,7 @@ from vecurve.documents import (
     dataset_provenance,
 )
 from vecurve.library import running
-from vecurve.library.faults import Faults, invalid
+from vecurve.library.faults import Faults, invalid, refuse_vast
 from vecurve.library.restoring import refuse_lost_blanks
 from vecurve.library.sources import File, Source, open_source
 from vecurve.validation import validated
@@ -138,7 +138,14 @@ def _checked(request: TrialRequest | dict[str, Any], form: type[Asked]) -> Asked
     if checked.data is not None:
         detail = "The request holds data too. Give the trial as the first argument alone."
         raise InvalidInputError([Fault(code="invalid_value", detail=detail, pointer="/data")])
+    refuse_vast({"/inference/replicates": checked.inference.replicates} | _grid_points(checked))
     return checked
+
+
+def _grid_points(request: AnalysisRequest | CorrelatesRequest) -> dict[str, int | None]:
+    if isinstance(request, AnalysisRequest):
+        return {"/grid/points": request.grid.points}
+    return {f"/markers/{at}/grid/points": m.grid.points for at, m in enumerate(request.markers)}
 
 
 def _origin(source: Source) -> FileOrigin:

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from estimator import simulation
-from vecurve.library.faults import invalid
+from vecurve.library.faults import invalid, refuse_vast
 from vecurve.validation import validated
 
 
@@ -18,4 +18,6 @@ def simulate_trial(
     """
     if type(seed) is not int or seed < 0:
         raise invalid("invalid_value", f"seed is {seed!r}. Give a whole number, 0 or more.")
-    return simulation.simulate_trial(validated(simulation.Design, dict(design or {})), seed)
+    checked = validated(simulation.Design, dict(design or {}))
+    refuse_vast({"/participants": checked.participants})
+    return simulation.simulate_trial(checked, seed)
