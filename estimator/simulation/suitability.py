@@ -51,7 +51,8 @@ def fitted_structure(design: Design, analysis: Analysis, findings: Findings) -> 
     for asked in map(spelt_out, analysis.covariates):
         name = asked.column
         if name not in kinds:
-            detail = f"The design has no covariate {name!r}. {suggest(name, list(kinds))}"
+            advice = suggest(name, list(kinds), findings)
+            detail = f"The design has no covariate {name!r}. {advice}"
             findings.refuse("unknown_column", detail, "/covariates")
         elif asked.kind != kinds[name] or asked.breaks or name in models:
             detail = (

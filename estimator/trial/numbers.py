@@ -17,7 +17,7 @@ _PLAIN = rf"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+){_EXPONENT}"
 _EITHER = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"
 """1.280 and 1,280: a decimal or a thousand, depending on the writer."""
 _SPACES = " '’\u00a0\u202f\u2009"
-NUMBER_LIKE = rf"[<>≤≥=＜＞ \u00a0]*[+\-−]?[\d.,]*\d[\d.,:{_SPACES}]*(?:[eE][+\-−]?\d+)?".replace(
+NUMBER_LIKE = rf"[<>≤≥=＜＞ \u00a0]*[+\-−]?[.,]*\d[\d.,:{_SPACES}]*(?:[eE][+\-−]?\d+)?".replace(
     "\\u00a0", "\u00a0"
 )
 _READING = re.compile(
@@ -53,7 +53,9 @@ class Numbers:
         return bool(len(bare)) and 100 <= bare.max() < 1000
 
     def read_with(self, decimal: Decimal) -> NDArray[np.float64]:
-        return np.where(self.either & ~self.mark[decimal], np.round(self.value * 1000), self.value)
+        values, grouped = self.value.copy(), self.either & ~self.mark[decimal]
+        values[grouped] = np.round(values[grouped] * 1000)
+        return values
 
 
 def _matches(texts: pa.Array, pattern: str) -> Flags:

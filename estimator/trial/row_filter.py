@@ -9,7 +9,7 @@ from estimator.numerics.arrays import Flags
 from estimator.request import Label, TrialRequest
 from estimator.trial.findings import Findings
 from estimator.trial.names import matches, suggest
-from estimator.trial.row_matching import rows_holding
+from estimator.trial.row_matching import ValueFinder
 from estimator.trial.table import Column, Table
 
 
@@ -22,7 +22,8 @@ def matching_rows(table: Table, request: TrialRequest, findings: Findings) -> Ta
             values = wanted if isinstance(wanted, list) else [wanted]
             kept &= _holding(table, table.columns[found[0]], values, pointer, findings)
         else:
-            detail = f"The data have no single column {name!r}. {suggest(name, table.names)}"
+            advice = suggest(name, table.names, findings)
+            detail = f"The data have no single column {name!r}. {advice}"
             code = "ambiguous_column" if found else "unknown_column"
             findings.refuse(code, detail, pointer, name)
     if not kept.any() and not findings.faults:
@@ -39,8 +40,13 @@ def matching_rows(table: Table, request: TrialRequest, findings: Findings) -> Ta
 def _holding(
     table: Table, column: Column, values: list[Label], pointer: str, findings: Findings
 ) -> Flags:
-    found = [rows_holding(table, column, value) for value in values]
-    if absent := [str(value) for value, each in zip(values, found, strict=True) if not each.any()]:
+    finder, held, absent = ValueFinder(table, column), column.counts > 0, []
+    found = np.zeros_like(held)
+    for value in values:
+        found |= (meant := finder.texts_meaning(value))
+        if not (meant & held).any():
+            absent.append(str(value))
+    if absent:
         labels = column.labelled().texts.to_pylist()
         seen = f"Column {column.name!r} never holds {name_values(absent)}"
         seen += f"; it holds {name_values(list(dict.fromkeys(labels)))}."
@@ -49,4 +55,4 @@ def _holding(
         else:
             remedy = "If that is a misspelling, those participants were left out: correct where."
             findings.warn("where_value_absent", f"{seen} {remedy}")
-    return np.asarray(np.any(found, axis=0))
+    return np.asarray(found[column.codes])

@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
+from functools import cached_property
 
 import numpy as np
 
-from estimator.numerics.arrays import Flags, Integers
+from estimator.numerics.arrays import Flags, Floats, Integers
 from estimator.request import Label
 from estimator.trial import numbers, spellings
-from estimator.trial.names import fold
+from estimator.trial.names import fold, positions_by_fold
 from estimator.trial.table import Column, Table
 from estimator.trial.two_valued import as_number, label_key
 
@@ -16,20 +17,48 @@ WHOLE = re.compile(r"(\d+)(\.0+)?", re.ASCII)
 NOBODY = -1
 
 
-def rows_holding(table: Table, column: Column, wanted: Label) -> Flags:
-    """A value that the column holds means that; else a label; else Y for yes, and the like."""
-    word, number, key = fold(str(wanted)), as_number(wanted), label_key(wanted)
-    found = np.array([fold(text) == word for text in column.texts.to_pylist()], dtype=bool)
-    if number is not None:
-        found |= (table.values(column)[0] == number) & (column.numbers.bound == numbers.EXACT)
-    if not found.any():
-        labels = [fold(text) for text in column.labelled().texts.to_pylist()]
-        found = np.array([label == word for label in labels], dtype=bool)
+class ValueFinder:
+    """Each text is folded once, however many values are sought in the column."""
+
+    def __init__(self, table: Table, column: Column) -> None:
+        self._table, self.column = table, column
+
+    def texts_meaning(self, wanted: Label) -> Flags:
+        """A value that the column holds means that; else a label; else Y for yes, and the like."""
+        word, number = fold(str(wanted)), as_number(wanted)
+        found = np.zeros(len(self.column.texts), dtype=bool)
+        found[self._texts.get(word, [])] = True
+        if number is not None:
+            found |= self._exact == number
         if not found.any():
-            # F and N both mean no in a flag, but they are also two antigens.
-            alike = [label_key(each) == key and not _letters(each, word) for each in labels]
-            found = np.array(alike, dtype=bool)
-    return np.asarray(found[column.codes])
+            found[self._labels.get(word, [])] = True
+        if not found.any():
+            for label in self._labels_by_key.get(label_key(wanted), []):
+                # F and N both mean no in a flag, but they are also two antigens.
+                found[self._labels[label]] = not _letters(label, word)
+        return found
+
+    @cached_property
+    def _texts(self) -> dict[str, list[int]]:
+        return positions_by_fold(self.column.texts.to_pylist())
+
+    @cached_property
+    def _labels(self) -> dict[str, list[int]]:
+        if not self.column.labels:
+            return self._texts
+        return positions_by_fold(self.column.labelled().texts.to_pylist())
+
+    @cached_property
+    def _labels_by_key(self) -> dict[str, list[str]]:
+        by_key: dict[str, list[str]] = {}
+        for label in self._labels:
+            by_key.setdefault(label_key(label), []).append(label)
+        return by_key
+
+    @cached_property
+    def _exact(self) -> Floats:
+        values, _ = self._table.values(self.column)
+        return np.where(self.column.numbers.bound == numbers.EXACT, values, np.nan)
 
 
 def _letters(*texts: str) -> bool:

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from estimator.numerics.arrays import Integers
 from estimator.trial import numbers, special_missing
 from estimator.trial.parsing import Decimal, Parsing
 
@@ -89,7 +90,7 @@ class Column:
             date_unit=self.date_unit,
         )
 
-    def take(self, rows: NDArray[np.bool_]) -> "Column":
+    def take(self, rows: NDArray[np.bool_] | Integers) -> "Column":
         codes = self.codes[rows]
         used = np.bincount(codes, minlength=len(self.texts)) > 0
         renumbered = (np.cumsum(used) - 1).astype(np.int32)

@@ -12,7 +12,7 @@ from estimator.request import Label
 from estimator.trial.findings import Findings
 from estimator.trial.names import fold
 
-NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 SYNONYMS = dict.fromkeys(["true", "t", "yes", "y", "vaccine"], "1") | dict.fromkeys(
     ["false", "f", "no", "n", "placebo"], "0"
 )

@@ -22,7 +22,9 @@ def resolve_terms(analysis: Analysis, structure: Structure, findings: Findings) 
         if len(found := matches(term, terms)) == 1:
             return terms[found[0]]
         findings.refuse(
-            "unknown_term", f"The model has no term {term!r}. {suggest(term, terms)}", pointer
+            "unknown_term",
+            f"The model has no term {term!r}. {suggest(term, terms, findings)}",
+            pointer,
         )
         return term
 
