@@ -15,6 +15,7 @@ import pyreadstat
 
 from estimator import Analysis, simulate_trial
 from estimator.principal.preparation.prepare import prepare
+from vecurve.files import isolated
 from vecurve.files.formats import read_table
 from vecurve.files.options import FileLimits, ReadOptions
 
@@ -58,6 +59,11 @@ def clean_trial(seed=0, decimals=False):
 def read(content, options=None, limits=LIMITS, **changes):
     table = read_table(content, ReadOptions(**options or {}), limits)
     return prepare(table, Analysis.model_validate(REQUEST | changes))
+
+
+def read_here(content, kind, options, limits):
+    """Stands in for `isolated.read`, without the start of a process."""
+    return isolated._reader(kind)(content, options, limits)
 
 
 def as_csv(frame):

@@ -124,7 +124,7 @@ def test_a_workbook_with_one_far_cell_cannot_exhaust_the_service():
     members["xl/worksheets/sheet1.xml"] = members["xl/worksheets/sheet1.xml"].replace(
         b"</sheetData>", far
     )
-    assert "expands too far" in refusal(zipped(**members)).detail
+    assert "cell XFD1048576" in refusal(zipped(**members)).detail
 
 
 def test_a_choice_of_sheet_is_asked_for_only_between_two_tables():

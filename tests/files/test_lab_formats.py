@@ -29,7 +29,7 @@ LOW = FRAME["post"] < 10
 @pytest.fixture(autouse=True, scope="module")
 def _in_this_process():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(isolated, "read", isolated._read_here)
+        patch.setattr(isolated, "read", forms.read_here)
         yield
 
 

@@ -18,6 +18,8 @@ from vecurve.files.options import FileLimits, ReadOptions, unreadable
 SEPARATORS: dict[Separator, str] = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|"}
 SAMPLE_BYTES = 2_000_000
 BLOCK_BYTES = 4_000_000
+CELLS_PER_BYTE = 10
+"""Short and blank lines are padded to the header's width, but only so far."""
 DISTINCT_TEXTS = pa.dictionary(pa.int32(), pa.string())
 EXCEL_HINT = re.compile(rb'"?sep=(.)"?[;,\t]*(?=\n)', re.IGNORECASE)
 
@@ -38,6 +40,7 @@ def read(text: bytes, options: ReadOptions, limits: FileLimits) -> Table:
     if options.separator == "space" or (
         not options.separator and spaced.is_spaced(text[:SAMPLE_BYTES].decode(errors="ignore"))
     ):
+        limits.check_cells(text.count(b" "))
         text, header_row = spaced.as_csv(text, options.header_row)
         table = read(text, ReadOptions(separator="comma", header_row=header_row), limits)
         table.parsing.separator = "space"
@@ -64,6 +67,8 @@ def read(text: bytes, options: ReadOptions, limits: FileLimits) -> Table:
     body, names, separator = text[start:], header.names, SEPARATORS[header.separator]
     if not body.strip():
         raise unreadable("The file has column names but no rows. Check the export.")
+    limits.check_padded(len(names) * body.count(b"\n"), CELLS_PER_BYTE * len(body))
+    limits.check_cells(body.count(separator.encode()))
     body = footnotes.quoted(body, separator, len(names))
     parsing = Parsing(format="delimited", separator=header.separator, header_row=header.first_line)
     cells = _regular(body, separator, len(names))

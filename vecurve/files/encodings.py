@@ -12,6 +12,8 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 FALLBACK = "cp1252"
+OF_HOST_NAMES = ("idna", "punycode")
+"""No file is saved in these, and they take quadratic time."""
 END_OF_FILE = b"\x1a"
 
 
@@ -27,6 +29,8 @@ def to_utf8(content: bytes, declared: str | None) -> tuple[bytes, str]:
         )
     if not (encoding == "utf-8" and content.isascii()):
         try:
+            if codecs.lookup(encoding).name in OF_HOST_NAMES:
+                raise LookupError(encoding)
             content = content.decode(encoding).removeprefix("\ufeff").encode()
         except UnicodeError as error:
             line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1

@@ -1,5 +1,6 @@
 """Sentences below a text table, whose commas are punctuation and not separators."""
 
+import io
 import re
 
 from estimator.trial import is_name
@@ -8,7 +9,7 @@ from vecurve.files.layout import MOST_FOOTNOTES
 
 def quoted(body: bytes, separator: str, width: int) -> bytes:
     """With each such sentence as one cell."""
-    first_row = body[: body.find(b"\n")].decode()
+    first_row = io.BytesIO(body).readline().decode().removesuffix("\n")
     if _is_sentence(first_row, separator, width):
         return body
     lines = body.rsplit(b"\n", 2 * MOST_FOOTNOTES)

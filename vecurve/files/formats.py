@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+from dataclasses import replace
 
 import pyarrow as pa
 
@@ -34,6 +35,7 @@ SMALL_JSON = 4_000_000
 
 def read_table(content: bytes, options: ReadOptions, limits: FileLimits) -> Table:
     """Raises `RefusalError` if the file cannot be read without guessing, or is too large."""
+    limits = replace(limits, sent=len(content))
     compressed = packing.compression(content) == "gzip"
     content = _unpacked(content, limits)
     if not content or content.isspace():

@@ -5,10 +5,13 @@ memory, and while they work they hold the interpreter's lock. None of that may r
 """
 
 import json
+import os
 import subprocess
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, replace
+from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
@@ -21,7 +24,12 @@ from vecurve.refusal import RefusalError
 TIMEOUT_SECONDS = 300
 BASE_MEMORY = 1_000_000_000
 MEMORY_PER_FILE_BYTE = 12
+SPARE_MEMORY = 80_000_000
+MEMORY_PER_CELL = 30
+MEMORY_PER_UNPACKED_BYTE = 60
 REFUSED = 3
+LEAN = {"ARROW_DEFAULT_MEMORY_POOL": "system", "OPENBLAS_NUM_THREADS": "1"}
+"""Arrow's own allocator and BLAS's threads reserve memory that they never use."""
 
 
 def read(content: bytes, kind: str, options: ReadOptions, limits: FileLimits) -> Table:
@@ -29,7 +37,12 @@ def read(content: bytes, kind: str, options: ReadOptions, limits: FileLimits) ->
     command = [sys.executable, "-P", "-m", __name__, task]
     with suppress(subprocess.TimeoutExpired):
         done = subprocess.run(
-            command, input=content, capture_output=True, timeout=TIMEOUT_SECONDS, check=False
+            command,
+            input=content,
+            capture_output=True,
+            timeout=TIMEOUT_SECONDS,
+            check=False,
+            env=os.environ | LEAN,
         )
         if done.returncode == 0:
             return _from_bytes(done.stdout)
@@ -41,23 +54,23 @@ def read(content: bytes, kind: str, options: ReadOptions, limits: FileLimits) ->
     )
 
 
-def _read_here(content: bytes, kind: Any, options: ReadOptions, limits: FileLimits) -> Table:
+def _reader(kind: Any) -> Callable[[bytes, ReadOptions, FileLimits], Table]:
     # Each reader is imported only in the process that needs it.
     if kind == "json":
-        return json_records.read(content, limits)
+        return lambda content, _, limits: json_records.read(content, limits)
     if kind == "excel":
         from vecurve.files import workbooks
 
-        return workbooks.read(content, options, limits)
+        return workbooks.read
     if kind == "R data":
         from vecurve.files import r_files
 
-        return r_files.read(content, options, limits)
+        return r_files.read
     from vecurve.files import typed_files
 
     if kind == "parquet":
-        return typed_files.read_parquet(content, limits)
-    return typed_files.read_statistical(content, kind, options, limits)
+        return lambda content, _, limits: typed_files.read_parquet(content, limits)
+    return lambda content, *rest: typed_files.read_statistical(content, kind, *rest)
 
 
 def _to_bytes(table: Table) -> bytes:
@@ -99,20 +112,27 @@ def _from_bytes(content: bytes) -> Table:
     return Table(columns, batch.column(0).to_numpy(), Parsing(**about["parsing"]))
 
 
-def _main() -> None:
+def _limit_memory(content: bytes, limits: FileLimits) -> None:
+    """What no check foresees, such as one long text in a million cells, fails to be allocated."""
     import resource
 
-    task = json.loads(sys.argv[1])
-    limits = FileLimits(**task["limits"])
+    most = BASE_MEMORY + MEMORY_PER_FILE_BYTE * limits.size
+    with suppress(OSError):  # Only Linux says how much is in use.
+        in_use = int(Path("/proc/self/statm").read_text().split()[5]) * resource.getpagesize()
+        earned = MEMORY_PER_CELL * limits.cells + MEMORY_PER_UNPACKED_BYTE * len(content)
+        most = min(most, in_use + SPARE_MEMORY + earned)
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     with suppress(ValueError):  # The limit is already lower.
-        resource.setrlimit(
-            resource.RLIMIT_DATA, (BASE_MEMORY + MEMORY_PER_FILE_BYTE * limits.size,) * 2
-        )
+        resource.setrlimit(resource.RLIMIT_DATA, (most, most))
+
+
+def _main() -> None:
+    task, content = json.loads(sys.argv[1]), sys.stdin.buffer.read()
+    limits = FileLimits(**task["limits"])
+    reader = _reader(task["kind"])
+    _limit_memory(content, limits)
     try:
-        table = _read_here(
-            sys.stdin.buffer.read(), task["kind"], ReadOptions(**task["options"]), limits
-        )
+        table = reader(content, ReadOptions(**task["options"]), limits)
     except RefusalError as refusal:
         print(json.dumps([refusal.code, refusal.detail, refusal.status]))
         raise SystemExit(REFUSED) from None

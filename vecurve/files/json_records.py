@@ -1,7 +1,9 @@
 """JSON: a list of records, one record to a line, or an object that holds such a list."""
 
+import io
 import json
 import math
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -10,34 +12,24 @@ import pyarrow as pa
 from pydantic_core import from_json
 
 from estimator.trial import Column, Parsing, Table, clean_names
-from vecurve.files import dataset_json
-from vecurve.files.options import FileLimits, unreadable
-from vecurve.refusal import RefusalError
+from vecurve.files import dataset_json, json_bounds
+from vecurve.files.options import CELLS_PER_VALUE, FileLimits, unreadable
 
-_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
+DATASET_ROWS = re.compile(rb'"(?:columns|itemGroupData)"\s*:')
 
 
 def check_structure(text: bytes, limits: FileLimits) -> None:
-    """Measures nesting and counts objects from the brackets alone, before anything is built."""
-    unescaped = text.replace(b"\\\\", b"").replace(b'\\"', b"")
-    marks = np.frombuffer(unescaped.translate(None, _NOT_STRUCTURE), dtype=np.uint8)
-    quotes = marks == ord('"')
-    brackets = marks[~(np.logical_xor.accumulate(quotes) | quotes)]
-    steps = np.where((brackets == ord("[")) | (brackets == ord("{")), np.int8(1), np.int8(-1))
-    # Depth moves by one, so it passes the limit before a 16-bit sum can wrap.
-    if steps.cumsum(dtype=np.int16).max(initial=0) > limits.json_depth:
-        detail = f"The JSON is nested more than {limits.json_depth} deep. Send flat records."
-        raise RefusalError("json_too_deep", detail)
-    limits.check_shape(rows=int((brackets == ord("{")).sum()) - 200)
+    """For a request's body, before anything is built from it."""
+    json_bounds.check(text, limits)
 
 
 def read(text: bytes, limits: FileLimits) -> Table:
-    check_structure(text, limits)
+    json_bounds.check(text, limits, rows_may_be_lists=bool(DATASET_ROWS.search(text)))
     try:
         document = from_json(text)
     except ValueError as error:
         try:
-            document = [from_json(line) for line in text.splitlines() if line.strip()]
+            document = [from_json(line) for line in io.BytesIO(text) if line.strip()]
         except ValueError:
             raise unreadable(f"The file starts as JSON but is not valid: {error}.") from None
     if dataset := dataset_json.find(document):
@@ -55,7 +47,7 @@ def read(text: bytes, limits: FileLimits) -> Table:
         )
     keys = list({key: None for record in document for key in record})
     limits.check_shape(len(document), len(keys))
-    limits.check_expanded(len(document) * len(keys))
+    limits.check_padded(len(document) * len(keys), CELLS_PER_VALUE * sum(map(len, document)))
     columns = [
         column_of(name, [record.get(key) for record in document])
         for name, key in zip(clean_names(keys), keys, strict=True)

@@ -7,6 +7,12 @@ from pydantic import BaseModel, ConfigDict, Field
 from estimator.trial import Decimal, Separator
 from vecurve.refusal import RefusalError
 
+CELLS_PER_VALUE = 50
+"""Records and sheets may leave out their empty cells, but only so many."""
+_FREE_CELLS_SHARE, _CELLS_PER_BYTE = 100, 100
+_FREE_BYTES_SHARE, _BYTES_PER_BYTE = 10, 500
+"""Any file may expand to one such share of the size limit, and then by so much for each byte."""
+
 
 class ReadOptions(BaseModel):
     """Each is found from the file unless it is given."""
@@ -30,6 +36,12 @@ class FileLimits:
     rows: int
     columns: int
     json_depth: int
+    sent: int | None = None
+    """The file's own size. What a small file may expand to is in proportion to it."""
+
+    @property
+    def cells(self) -> int:
+        return self._in_proportion(self.size // _FREE_CELLS_SHARE, _CELLS_PER_BYTE)
 
     def check_shape(self, rows: int = 0, columns: int = 0) -> None:
         if columns > self.columns:
@@ -52,6 +64,37 @@ class FileLimits:
                 "the analysis uses."
             )
             raise RefusalError("too_large", detail, 413)
+        if size > (most := self._in_proportion(self.size // _FREE_BYTES_SHARE, _BYTES_PER_BYTE)):
+            detail = (
+                f"The file expands from {self.sent:,} bytes to more than {most:,}, so it holds "
+                "little but repetition. Remove what is not the trial, or send it as plain CSV."
+            )
+            raise RefusalError("too_large", detail, 413)
+
+    def check_cells(self, cells: int) -> None:
+        if cells > self.size:
+            self.check_expanded(cells)
+        if cells > self.cells:
+            detail = (
+                f"The file's {self.sent:,} bytes make a table of more than {self.cells:,} cells, "
+                "nearly all empty or repeated. Keep only the rows and columns that the analysis "
+                "uses, or send it as plain CSV."
+            )
+            raise RefusalError("too_large", detail, 413)
+
+    def check_padded(self, cells: int, earned: int) -> None:
+        """For a format whose rows can be shorter than the table."""
+        if cells > self.size // _FREE_CELLS_SHARE + earned:
+            detail = (
+                f"The rows would be padded to a table of {cells:,} cells, nearly all empty. Check "
+                "that the column names belong to these rows, and remove empty rows and the "
+                "columns that the analysis does not use."
+            )
+            raise RefusalError("too_large", detail, 413)
+        self.check_cells(cells)
+
+    def _in_proportion(self, free: int, per_byte: int) -> int:
+        return self.size if self.sent is None else min(self.size, free + per_byte * self.sent)
 
 
 def unreadable(detail: str) -> RefusalError:

@@ -39,7 +39,7 @@ def decompressed(content: bytes, limits: FileLimits) -> bytes:
                 limits.check_expanded(stream.tell())
         with opened(io.BytesIO(content)) as stream:
             return stream.read()
-    except DAMAGE:
+    except (*DAMAGE, MemoryError):  # An xz header can ask for a dictionary of 4 GB.
         raise unreadable(f"The {name} file is damaged or was cut off. Send it again.") from None
 
 

@@ -1,7 +1,8 @@
 """R's .rds and .rda. They are parsed into a tree of values, and nothing in them is run."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import UTC, datetime, timedelta, tzinfo
+from functools import partial
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -20,19 +21,21 @@ ORIGIN = datetime(1970, 1, 1, tzinfo=UTC)
 SECONDS_IN_A_DAY = 86_400
 NA_INTEGER64 = -(2**63)
 
+Expander = Callable[[RObject], tuple[Any, Any]]
+
 
 def read(content: bytes, options: ReadOptions, limits: FileLimits) -> Table:
     workspace = content.startswith(b"RD")
     root = parse_data(
         content,
         extension=".rda" if workspace else ".rds",
-        altrep_constructor_dict={**DEFAULT_ALTREP_MAP, b"deferred_string": _still_numbers},
+        altrep_constructor_dict=_expanders(limits),
     ).object
     frame = _only_frame(dict(_pairs(root)) if workspace else {"": root})
     vectors = frame.value
     rows = _row_count(frame)
     limits.check_shape(rows, len(vectors))
-    limits.check_expanded(rows * len(vectors))
+    limits.check_cells(rows * len(vectors))
     names = clean_names(_attribute(frame, "names", options.encoding))
     columns, notes = [], []
     for name, vector in zip(names, vectors, strict=True):
@@ -43,6 +46,20 @@ def read(content: bytes, options: ReadOptions, limits: FileLimits) -> Table:
         if "POSIXct" in _attribute(vector, "class") and not _zone(vector):
             notes.append(f"The times in {name!r} have no known time zone, and were read in UTC.")
     return Table(columns, np.arange(rows) + 1, Parsing(format="r", notes=notes))
+
+
+def _expanders(limits: FileLimits) -> dict[bytes, Expander]:
+    """R stores 1:n as three numbers, so each such sequence is counted before it is expanded."""
+    expanded = 0
+
+    def counted(name: bytes, state: RObject) -> tuple[Any, Any]:
+        nonlocal expanded
+        expanded += abs(int(state.value[0]))
+        limits.check_cells(expanded)
+        return DEFAULT_ALTREP_MAP[name](state)
+
+    sequences = {name: partial(counted, name) for name in (b"compact_intseq", b"compact_realseq")}
+    return {**DEFAULT_ALTREP_MAP, **sequences, b"deferred_string": _still_numbers}
 
 
 def _still_numbers(state: RObject) -> tuple[Any, Any]:

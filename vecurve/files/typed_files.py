@@ -24,6 +24,7 @@ READERS = {
     "spss": partial(pyreadstat.read_sav, user_missing=True),
 }
 TRANSPORT_RECORD = 80
+TEXT_TYPES = (pa.string(), pa.large_string(), pa.string_view())
 
 
 def read_statistical(
@@ -48,8 +49,12 @@ def read_statistical(
     def load_within_limits() -> tuple[dict[str, Any], Any]:
         _, shape = load(metadataonly=True)
         limits.check_shape(shape.number_rows or 0, shape.number_columns)
-        limits.check_expanded((shape.number_rows or 0) * shape.number_columns)
-        return load(row_limit=limits.rows + 1)
+        limits.check_cells((shape.number_rows or 0) * shape.number_columns)
+        # A header need not say how many rows follow.
+        most = min(limits.rows, limits.cells // max(shape.number_columns, 1))
+        values, metadata = load(row_limit=most + 1)
+        limits.check_cells(sum(map(len, values.values())))
+        return values, metadata
 
     try:
         values, metadata = load_within_limits()
@@ -119,13 +124,15 @@ def _check_transport(content: bytes) -> None:
 
 
 def read_parquet(content: bytes, limits: FileLimits) -> Table:
-    file = parquet.ParquetFile(pa.BufferReader(content))
-    metadata = file.metadata
+    metadata = parquet.read_metadata(pa.BufferReader(content))
     limits.check_shape(metadata.num_rows, metadata.num_columns)
-    limits.check_expanded(metadata.num_rows * metadata.num_columns)
+    limits.check_cells(metadata.num_rows * metadata.num_columns)
     limits.check_expanded(
         sum(metadata.row_group(i).total_byte_size for i in range(metadata.num_row_groups))
     )
+    # As dictionaries, so that a text which fills a million cells is held once.
+    texts = [field.name for field in metadata.schema.to_arrow_schema() if field.type in TEXT_TYPES]
+    file = parquet.ParquetFile(pa.BufferReader(content), read_dictionary=texts, pre_buffer=False)
     cells = file.read(use_threads=False)
     names = clean_names(cells.column_names)
     columns = [_column(name, values) for name, values in zip(names, cells.columns, strict=True)]
@@ -135,10 +142,14 @@ def read_parquet(content: bytes, limits: FileLimits) -> Table:
 def _column(
     name: str, cells: pa.Array | pa.ChunkedArray, labels: dict[str, str] | None = None
 ) -> Column:
+    kind = cells.type
+    if pa.types.is_dictionary(kind):
+        whole = cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
+        used = whole.indices.dictionary_encode(null_encoding="encode")
+        distinct = _column(name, whole.dictionary.take(used.dictionary), labels)
+        return replace(distinct, codes=distinct.codes[used.indices.to_numpy()])
     column = Column.of(name, _as_text(cells), labels)
-    kind = cells.type.value_type if pa.types.is_dictionary(cells.type) else cells.type
-    is_text = kind in (pa.string(), pa.large_string(), pa.string_view())
-    return column.with_text_cells(column.texts) if is_text else column
+    return column.with_text_cells(column.texts) if kind in TEXT_TYPES else column
 
 
 def _as_text(cells: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:

@@ -13,6 +13,7 @@ from vecurve.files import layout
 from vecurve.files.json_records import column_of, spell
 from vecurve.files.options import FileLimits, ReadOptions
 from vecurve.files.sheets import ods, xlsx
+from vecurve.files.sheets.extent import Extent
 from vecurve.files.sheets.overlay import Overlay, Rows
 from vecurve.refusal import RefusalError
 
@@ -44,6 +45,8 @@ class _Sheet:
 
 
 def read(content: bytes, options: ReadOptions, limits: FileLimits) -> Table:
+    # First, since calamine expands every OpenDocument sheet on opening.
+    overlay_of = _overlays(content, limits)
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
     names = [
         sheet.name for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet
@@ -58,7 +61,6 @@ def read(content: bytes, options: ReadOptions, limits: FileLimits) -> Table:
         if options.sheet
         else [name for name in names if name not in hidden]
     )
-    overlay_of = _overlays(content, limits)
     sheets = [
         sheet
         for name in wanted
@@ -93,7 +95,7 @@ def _overlays(content: bytes, limits: FileLimits) -> Callable[[str], Overlay]:
     archive = zipfile.ZipFile(io.BytesIO(content))
     if ods.CONTENT in archive.namelist():
         return ods.Document(archive, limits).overlay
-    return xlsx.Package(archive).overlay
+    return xlsx.Package(archive, limits).overlay
 
 
 def _named(wanted: str, names: list[str]) -> str:
@@ -124,9 +126,12 @@ def _load(
             *(row for row, errors in overlay.errors.items() if 2 * len(errors) > last_column),
         ]
     )
-    limits.check_shape(last_row - layout.SAMPLED_ROWS, last_column + 1)
-    limits.check_expanded(last_row * last_column)
+    corner = last_row, last_column
+    Extent(corner, corner, filled=(last_row + 1) * (last_column + 1)).check(name, limits)
     rows = sheet.to_python(skip_empty_area=False)
+    # Only now can the values of .xls and .xlsb be counted.
+    filled = sum(map(len, overlay.errors.values())) + sum(len(r) - r.count("") for r in rows)
+    Extent(corner, corner, filled).check(name, limits)
     top = [[spell(cell) for cell in row] for row in rows[: layout.SAMPLED_ROWS]]
     header = options.header_row - 1 if options.header_row else layout.find_header(top)
     if header is None or header >= len(rows):

@@ -8,8 +8,8 @@ from typing import Any
 from vecurve.files.json_records import spell
 
 SIGNS = tuple("<>≤≥＜＞")
-_TOKEN = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|general|[1-9]\d*|.', re.IGNORECASE | re.DOTALL)
-_CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=)\s*(-?\d+\.?\d*)\]")
+_TOKEN = re.compile(r'"[^"]*"|\[[^\[\]]*\]|[\\_*].|general|[1-9]\d*|.', re.IGNORECASE | re.DOTALL)
+_CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=)\s*(-?\d+(?:\.\d*)?)\]")
 _PLACEHOLDERS = {"0", "#", "?", "@", "general"}
 _COMPARISONS = {
     "<": operator.lt,

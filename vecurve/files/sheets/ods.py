@@ -1,4 +1,4 @@
-"""Finds the errors, unsaved formulas and merged cells of an OpenDocument workbook."""
+"""Finds the extent, errors, unsaved formulas and merged cells of an OpenDocument workbook."""
 
 import zipfile
 from itertools import product
@@ -6,6 +6,7 @@ from itertools import product
 from estimator.trial import UNSAVED_FORMULA, is_error
 from vecurve.files.options import FileLimits
 from vecurve.files.sheets import xml_stream
+from vecurve.files.sheets.extent import Extent
 from vecurve.files.sheets.overlay import Overlay
 from vecurve.files.sheets.xml_stream import Attributes
 
@@ -17,9 +18,10 @@ class Document:
     def __init__(self, archive: zipfile.ZipFile, limits: FileLimits) -> None:
         self._limits, self._overlays = limits, dict[str, Overlay]()
         self._sheet, self._row, self._rows, self._column = Overlay(), 0, 1, 0
+        self._name, self._extent = "", Extent()
         self._cell: Attributes = {}
         self._text: str | None = None
-        if xml_stream.holds_any(archive, CONTENT, (b":formula", b"-spanned")):
+        if xml_stream.holds_any(archive, CONTENT, (b":formula", b"-spanned", b"-repeated")):
             xml_stream.walk(archive, CONTENT, self._start, self._end, self._add_text)
 
     def overlay(self, sheet: str) -> Overlay:
@@ -34,7 +36,8 @@ class Document:
             self._rows, self._column = int(attributes.get("table:number-rows-repeated", 1)), 0
         elif tag == "table:table":
             self._sheet, self._row = Overlay(), 0
-            self._overlays[attributes.get("table:name", "")] = self._sheet
+            self._name, self._extent = attributes.get("table:name", ""), Extent()
+            self._overlays[self._name] = self._sheet
 
     def _add_text(self, text: str) -> None:
         if self._text is not None:
@@ -50,8 +53,12 @@ class Document:
         last = row + self._count("rows-spanned") - 1, column + self._count("columns-spanned") - 1
         if last != (row, column):
             self._sheet.merges.append(((row, column), last))
-        if error := self._error():
-            self._limits.check_expanded((row + self._rows) * self._column)
+        error = self._error()
+        if error or "office:value-type" in self._cell:
+            self._extent.include(row + self._rows - 1, self._column - 1)
+            self._extent.filled += self._rows * (self._column - column)
+            self._extent.check(self._name, self._limits)
+        if error:
             for place in product(range(row, row + self._rows), range(column, self._column)):
                 self._sheet.add_error(*place, error)
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from vecurve.files.options import unreadable
 from vecurve.files.sheets import number_formats
 
 Rows = list[list[Any]]
@@ -42,17 +43,24 @@ class Overlay:
 
     def _fill_merges(self, rows: Rows, header: int) -> list[str]:
         width, covered = len(rows[header]), set()
+        filled = [_filled(row) for row in rows] if self.merges else []
+        room = len(rows) * width
         for (top, left), (bottom, right) in self.merges:
             if top >= len(rows) or left >= width or (value := rows[top][left]) == "":
                 continue
             if top < header <= bottom:
                 rows[header][left] = value
             # Neither a title, a name nor a footnote is spread.
-            if top <= header or _filled(rows[top]) == 1:
+            if top <= header or filled[top] == 1:
                 continue
-            end = min(right + 1, width)
-            for row in range(top, min(bottom + 1, len(rows))):
-                if _filled(rows[row]):
+            end, spanned = min(right + 1, width), range(top, min(bottom + 1, len(rows)))
+            if (room := room - len(spanned) * max(end - left, 1)) < 0:
+                raise unreadable(
+                    "The sheet's merged cells overlap. Unmerge them, or save the table as CSV."
+                )
+            for row in spanned:
+                if filled[row]:
+                    filled[row] += rows[row][left:end].count("")
                     rows[row][left:end] = [value] * (end - left)
                 else:
                     covered.add(row + 1)

@@ -1,22 +1,27 @@
 """Finds the errors, unsaved formulas and signed number formats of an .xlsx or .xlsm sheet."""
 
 import posixpath
+import re
 import zipfile
-from functools import cache
+from functools import lru_cache
 
 from estimator.trial import UNSAVED_FORMULA
+from vecurve.files.options import FileLimits
 from vecurve.files.sheets import number_formats, xml_stream
+from vecurve.files.sheets.extent import Extent
 from vecurve.files.sheets.overlay import Overlay, Place
 from vecurve.files.sheets.xml_stream import Attributes
 
 FORMULA_OR_ERROR = (b"<f>", b"<f ", b"<f/", b":f>", b":f ", b":f/", b'"e"', b"'e'")
+FILLED_CELL = re.compile(rb"""r=["']([A-Z]{1,7})(\d{1,10})["'][^<>]*+(?<!/)>\s*+<(?!/)""")
+"""One that only has a format closes at once."""
 
 
 class Package:
     """The parts are found by their relationships, in whichever folder they are."""
 
-    def __init__(self, archive: zipfile.ZipFile) -> None:
-        self._archive = archive
+    def __init__(self, archive: zipfile.ZipFile, limits: FileLimits) -> None:
+        self._archive, self._limits = archive, limits
         self._parts = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
         self._sheets: dict[str, str] = {}
         self._signed: dict[str, str] = {}
@@ -34,6 +39,8 @@ class Package:
 
     def overlay(self, sheet: str) -> Overlay:
         scan, part = _Scan(self._signed), self._parts.get(self._sheets.get(sheet, ""))
+        if part:
+            self._extent(part).check(sheet, self._limits)
         if part and (self._signed or xml_stream.holds_any(self._archive, part, FORMULA_OR_ERROR)):
             xml_stream.walk(self._archive, part, scan.start, scan.end, scan.text)
         # XlsxWriter saves 0 for every formula, and asks Excel to calculate on opening.
@@ -41,6 +48,15 @@ class Package:
             for row, column in scan.zeros:
                 scan.overlay.add_error(row, column, UNSAVED_FORMULA)
         return scan.overlay
+
+    def _extent(self, part: str) -> Extent:
+        extent = Extent()
+        for window in xml_stream.windows(self._archive, part):
+            extent.filled += len(cells := FILLED_CELL.findall(window))
+            # Rows come in order, so this keeps each column's last.
+            for letters, row in dict(cells).items():
+                extent.include(int(row) - 1, _column_of(letters.decode()))
+        return extent
 
     def _elements(self, path: str) -> list[tuple[str, Attributes]]:
         return xml_stream.elements(self._archive, self._parts[path]) if path in self._parts else []
@@ -116,7 +132,7 @@ class _Scan:
             self.zeros.append(place)
 
 
-@cache
+@lru_cache(maxsize=1 << 14)
 def _column_of(letters: str) -> int:
     number = 0
     for letter in letters.upper():

@@ -1,22 +1,25 @@
 """XML within a zip archive, read without holding it."""
 
 import zipfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from xml.parsers import expat
 
 CHUNK = 1 << 20
+OVERLAP = 500
 Attributes = dict[str, str]
 
 
-def holds_any(archive: zipfile.ZipFile, part: str, needles: Sequence[bytes]) -> bool:
-    overlap, tail = max(map(len, needles)), b""
+def windows(archive: zipfile.ZipFile, part: str) -> Iterator[bytes]:
+    """They overlap, so that any ordinary tag is whole in one of them."""
+    tail = b""
     with archive.open(part) as stream:
         while chunk := stream.read(CHUNK):
-            window = tail + chunk
-            if any(needle in window for needle in needles):
-                return True
-            tail = window[-overlap:]
-    return False
+            yield tail + chunk
+            tail = chunk[-OVERLAP:]
+
+
+def holds_any(archive: zipfile.ZipFile, part: str, needles: Sequence[bytes]) -> bool:
+    return any(needle in window for window in windows(archive, part) for needle in needles)
 
 
 def walk(
