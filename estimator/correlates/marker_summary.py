@@ -127,11 +127,12 @@ class MarkerSummary:
     def _arms(self, curve: int, shift: Floats | float = 0.0) -> ArmRisks:
         placebo = self._perturbed(lambda fits: fits.risks[curve, 0], widened=False)
         vaccine = self._perturbed(lambda fits: fits.risks[curve, 1] + np.reshape(shift, (-1, 1)))
-        replicates = None
+        batches = []
         if placebo.replicates is not None and vaccine.replicates is not None:
-            replicates = np.stack([placebo.replicates, vaccine.replicates])
+            both = np.stack([placebo.replicates, vaccine.replicates])
+            batches = np.array_split(both, len(self._batches), axis=2)
         estimate = np.stack([placebo.estimate, vaccine.estimate])
-        return ArmRisks(estimate, replicates, self._request, self._measure)
+        return ArmRisks(estimate, batches, self._request, self._measure)
 
     def _perturbed(
         self, quantity: Callable[[MarkerEstimates], Floats], *, widened: bool = True

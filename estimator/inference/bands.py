@@ -1,6 +1,6 @@
 """Pointwise intervals, simultaneous bands and supremum tests, from replicates of a curve."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,6 +12,7 @@ from estimator.numerics.arrays import Floats
 from estimator.results import Band, Coefficient, Curve, Interval, Scalar, TestOutcome
 
 CONSTANT_SD = 1e-12
+BLOCK_VALUES = 500_000
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Perturbed:
     def sd(self) -> Floats:
         if self.replicates is None:
             return np.full_like(self.estimate, np.nan)
-        return np.asarray(self.replicates.std(axis=1, ddof=1))
+        return np.concatenate([block.std(axis=1, ddof=1) for _, block in self._blocks()])
 
     def mapped(self, function: Callable[[Floats], Floats], scale: Scale = IDENTITY) -> "Perturbed":
         replicates = None if self.replicates is None else function(self.replicates)
@@ -43,9 +44,7 @@ class Perturbed:
         estimate = self.scale.report(self.estimate).tolist()
         if self.replicates is None:
             return Curve(estimate=estimate)
-        critical = float(
-            np.quantile(self._suprema(self.replicates - self.estimate[:, None]), level)
-        )
+        critical = float(np.quantile(self._null_suprema(), level))
         return Curve(
             estimate=estimate,
             pointwise=Interval(**self._limits(float(special.ndtri(0.5 + level / 2)))),
@@ -76,10 +75,10 @@ class Perturbed:
         if self.replicates is None or not (self.sd > CONSTANT_SD).any():
             return None
         gap = self.estimate - self.scale.work(np.array(null))
-        statistic = float(self._suprema(gap[:, None])[0])
+        statistic = float(_suprema(gap[:, None], self.sd)[0])
         if not np.isfinite(statistic):
             return None
-        as_extreme = (self._suprema(self.replicates - self.estimate[:, None]) >= statistic).sum()
+        as_extreme = (self._null_suprema() >= statistic).sum()
         return TestOutcome(
             statistic=statistic, p_value=(1 + as_extreme) / (1 + self.replicates.shape[1])
         )
@@ -91,10 +90,25 @@ class Perturbed:
         centred = self.replicates - self.replicates.mean(axis=0)
         return Perturbed(self.estimate - self.estimate.mean(), centred).test(0.0)
 
-    def _suprema(self, deviations: Floats) -> Floats:
-        sd = np.where(self.sd <= CONSTANT_SD, np.inf, self.sd)
-        return np.asarray((np.abs(deviations) / sd[:, None]).max(axis=0))
+    def _null_suprema(self) -> Floats:
+        each = [
+            _suprema(block - self.estimate[points, None], self.sd[points])
+            for points, block in self._blocks()
+        ]
+        return np.asarray(np.max(each, axis=0))
+
+    def _blocks(self) -> Iterator[tuple[slice, Floats]]:
+        """A few grid points at a time, so that no intermediate is as large as the replicates."""
+        if self.replicates is not None:
+            step = max(1, BLOCK_VALUES // max(1, self.replicates.shape[1]))
+            for first in range(0, len(self.estimate), step):
+                yield slice(first, first + step), self.replicates[first : first + step]
 
     def _limits(self, multiple: float) -> dict[str, list[float | None]]:
         ends = self.scale.report(self.estimate + np.outer([-multiple, multiple], self.sd))
         return {"lower": ends.min(axis=0).tolist(), "upper": ends.max(axis=0).tolist()}
+
+
+def _suprema(deviations: Floats, sd: Floats) -> Floats:
+    varying = np.where(sd <= CONSTANT_SD, np.inf, sd)
+    return np.asarray((np.abs(deviations) / varying[:, None]).max(axis=0))

@@ -18,7 +18,7 @@ def overall_contrast(
     risks: Floats, replicates: Floats | None, request: TrialRequest, measure: Measure
 ) -> OverallContrast:
     """From each arm's risk (arm, 1) and its replicates (arm, replicate), as they are carried."""
-    arms = ArmRisks(risks, None if replicates is None else replicates[:, None], request, measure)
+    arms = ArmRisks(risks, [] if replicates is None else [replicates[:, None]], request, measure)
     placebo, vaccine = measure.carried.report(risks[:, 0])
     point = arms.contrast().curve(request.inference.level).at(0)
     return OverallContrast(**dict(point), risk_placebo=placebo, risk_vaccine=vaccine)

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from estimator.inference.band_summary import summarise_band
 from estimator.inference.bands import Perturbed
 from estimator.models.contrasts import CONTRASTS, Contrast
@@ -12,12 +14,12 @@ from estimator.results import Curve, RiskCurves, SubgroupCurves
 
 
 class ArmRisks:
-    """The estimate (arm, grid), and its replicates (arm, grid, replicate) if there are any."""
+    """The estimate (arm, grid), and any batches of replicates (arm, grid, replicate)."""
 
     def __init__(
-        self, estimate: Floats, replicates: Floats | None, request: TrialRequest, measure: Measure
+        self, estimate: Floats, batches: list[Floats], request: TrialRequest, measure: Measure
     ) -> None:
-        self._estimate, self._replicates = estimate, replicates
+        self._estimate, self._batches = estimate, batches
         self._request, self._measure, self._scale = request, measure, request.inference.scale
 
     def contrast(self, other: Contrast | None = None) -> Perturbed:
@@ -44,8 +46,8 @@ class ArmRisks:
 
     def _perturbed(self, working: Callable[[Floats], tuple[Floats, Scale]]) -> Perturbed:
         estimate, scale = working(self._estimate)
-        replicates = None if self._replicates is None else working(self._replicates)[0]
-        return Perturbed(estimate, replicates, scale)
+        replicates = [working(batch)[0] for batch in self._batches]
+        return Perturbed(estimate, np.hstack(replicates) if replicates else None, scale)
 
 
 def plain_curves(

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -36,7 +37,7 @@ def summarise(
         analysis = trial.analysis.model_copy(update={"inference": inference})
         trial = trial.model_copy(update={"analysis": analysis})
     summary = _Summary(trial, fit, batches if requested and not withheld else [])
-    structure, level, overall = trial.structure, trial.analysis.inference.level, summary.overall()
+    structure, overall = trial.structure, summary.overall()
     difference, ratio = summary.differences()
     if withheld:
         observed = observed_effect(trial.participants, trial.outcome, trial.analysis)
@@ -59,8 +60,8 @@ def summarise(
         else None,
         grid=summary.grid,
         curves={name: summary.subgroup(index) for index, name in enumerate(trial.curves)},
-        difference=difference.curve(level) if difference else None,
-        difference_ratio=ratio.curve(level) if ratio else None,
+        difference=difference.curve if difference else None,
+        difference_ratio=ratio.curve if ratio else None,
         tests=summary.tests(difference, ratio),
         overall=overall,
         surface=summary.surface(),
@@ -68,6 +69,11 @@ def summarise(
         diagnostics=fit.diagnostics,
         replicates=results.ReplicateCount(requested=requested, converged=converged),
     )
+
+
+class _Comparison(NamedTuple):
+    curve: results.Curve
+    test: results.TestOutcome | None
 
 
 class _Summary:
@@ -85,29 +91,30 @@ class _Summary:
         support = self._fit.support[self._trial.curves[index]]
         return self._subgroup(index).curves(self.grid.marker, support)
 
-    def differences(self) -> tuple[Perturbed | None, Perturbed | None]:
+    def differences(self) -> tuple[_Comparison | None, _Comparison | None]:
         """Between the subgroups: of their contrasts, and of their log risk ratios."""
         compared = compared_subgroups(self._trial.structure, self._trial.curves)
         if compared is None:
             return None, None
         first, second = (self._trial.curves.index(name) for name in compared)
 
-        def between(contrast: Contrast, scale: Scale) -> Perturbed:
+        def between(contrast: Contrast, scale: Scale, alike: float) -> _Comparison:
             value = partial(contrast.value, measure=self._measure)
-            return self._perturbed(
+            perturbed = self._perturbed(
                 lambda fits: (value(fits.curves[first]) - value(fits.curves[second]), scale)
             )
+            return _Comparison(perturbed.curve(self._level), perturbed.test(alike))
 
         has_ratios = self._measure.has_ratios
-        ratio = between(CONTRASTS["log_risk_ratio"], LOGARITHM) if has_ratios else None
-        return between(self._contrast, IDENTITY), ratio
+        ratio = between(CONTRASTS["log_risk_ratio"], LOGARITHM, 1.0) if has_ratios else None
+        return between(self._contrast, IDENTITY, 0.0), ratio
 
     def tests(
-        self, difference: Perturbed | None, ratio: Perturbed | None
+        self, difference: _Comparison | None, ratio: _Comparison | None
     ) -> dict[str, results.TestOutcome | None]:
         structure, fixed = self._trial.structure, self._analysis.model.fixed
-        between = {"serostatus_ratio": ratio.test(1.0)} if ratio else {}
-        between |= {"serostatus": difference.test(0.0)} if difference else {}
+        between = {"serostatus_ratio": ratio.test} if ratio else {}
+        between |= {"serostatus": difference.test} if difference else {}
         along, constant = {}, self._analysis.tests.constant
         for index, name in enumerate(self._trial.curves):
             perturbed, suffix = (
@@ -175,7 +182,7 @@ class _Summary:
         return self._arms(lambda fits: fits.curves[index])
 
     def _arms(self, risks: Callable[[Estimates], Floats]) -> ArmRisks:
-        replicates = np.dstack(list(map(risks, self._batches))) if self._batches else None
+        replicates = list(map(risks, self._batches))
         return ArmRisks(
             risks(self._fit.estimates)[..., 0], replicates, self._analysis, self._measure
         )
