@@ -30,6 +30,7 @@ bench: .venv/.installed-test
 	$(BIN)/python -m benchmarks.wider_models
 	$(BIN)/python -m benchmarks.correlates_speed
 	$(BIN)/python -m benchmarks.responsiveness
+	$(BIN)/python -m benchmarks.pushed
 
 soak: .venv/.installed-test
 	$(BIN)/python -m tests.soak

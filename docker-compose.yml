@@ -9,6 +9,28 @@ x-vecurve: &vecurve
     VECURVE_REDIS_URL: redis://redis:6379/0
     # A published port cannot reach loopback, so /v1 stays closed until the first key is made.
     VECURVE_REQUIRE_KEY: "true"
+    # Compose hands a container only what is named here. An empty value means the default.
+    VECURVE_LEASE_SECONDS: ${VECURVE_LEASE_SECONDS:-}
+    VECURVE_MAX_ATTEMPTS: ${VECURVE_MAX_ATTEMPTS:-}
+    VECURVE_LOG_LEVEL: ${VECURVE_LOG_LEVEL:-}
+    VECURVE_QUOTA_BYTES: ${VECURVE_QUOTA_BYTES:-}
+    VECURVE_KEY_QUOTAS: ${VECURVE_KEY_QUOTAS:-}
+    VECURVE_RETENTION_DAYS: ${VECURVE_RETENTION_DAYS:-}
+    VECURVE_MAX_UPLOAD_BYTES: ${VECURVE_MAX_UPLOAD_BYTES:-}
+    VECURVE_MAX_WAITING_BYTES: ${VECURVE_MAX_WAITING_BYTES:-}
+    VECURVE_MAX_JSON_BYTES: ${VECURVE_MAX_JSON_BYTES:-}
+    VECURVE_MAX_JSON_DEPTH: ${VECURVE_MAX_JSON_DEPTH:-}
+    VECURVE_MAX_ROWS: ${VECURVE_MAX_ROWS:-}
+    VECURVE_MAX_COLUMNS: ${VECURVE_MAX_COLUMNS:-}
+    VECURVE_MAX_LEVELS: ${VECURVE_MAX_LEVELS:-}
+    VECURVE_MAX_MARKERS: ${VECURVE_MAX_MARKERS:-}
+    VECURVE_MAX_GRID_POINTS: ${VECURVE_MAX_GRID_POINTS:-}
+    VECURVE_MAX_REPLICATES: ${VECURVE_MAX_REPLICATES:-}
+    VECURVE_MAX_CURVE_VALUES: ${VECURVE_MAX_CURVE_VALUES:-}
+    VECURVE_MAX_UNFINISHED_JOBS: ${VECURVE_MAX_UNFINISHED_JOBS:-}
+    VECURVE_MAX_TRIALS: ${VECURVE_MAX_TRIALS:-}
+    VECURVE_MAX_SIMULATION_WORK: ${VECURVE_MAX_SIMULATION_WORK:-}
+    VECURVE_MAX_WAIT_SECONDS: ${VECURVE_MAX_WAIT_SECONDS:-}
 
 services:
   postgres:
@@ -72,6 +94,9 @@ services:
     <<: *vecurve
     command: ["vecurve", "worker", "--concurrency", "${VECURVE_CONCURRENCY:-2}"]
     restart: unless-stopped
+    # Unlike --scale, this outlasts the next `up`.
+    deploy:
+      replicas: ${VECURVE_WORKERS:-1}
     stop_grace_period: 20s
     depends_on: *ready
     healthcheck:

@@ -1,18 +1,31 @@
 """The Celery app. A message names a unit of work and carries nothing else."""
 
+import logging
+import os
+
 from celery import Celery
 from redis import Redis
 
+from service.logs import log
 from service.settings import Settings
 from service.store.work import UnitId
 
 QUEUE = "vecurve"
 TASK = "vecurve.run_unit"
 TIMEOUT_SECONDS = 2
+CELERY_SETTINGS = (
+    "CELERY_BROKER_URL",
+    "CELERY_BROKER_READ_URL",
+    "CELERY_BROKER_WRITE_URL",
+    "CELERY_RESULT_BACKEND",
+    "CELERY_CONFIG_MODULE",
+    "CELERY_LOADER",
+)
 
 
 def celery_app(settings: Settings) -> Celery:
-    app = Celery("vecurve", set_as_current=False)
+    _ignore_other_apps_settings()
+    app = Celery("vecurve", set_as_current=False, fixups=[])
     app.conf.update(
         broker_url=settings.broker.replace("unix://", "redis+socket://", 1),
         task_default_queue=QUEUE,
@@ -38,6 +51,13 @@ def celery_app(settings: Settings) -> Celery:
         broker_channel_error_retry=True,
     )
     return app
+
+
+def _ignore_other_apps_settings() -> None:
+    """Celery puts these before its app's own, each time that it looks for the broker."""
+    for name in CELERY_SETTINGS:
+        if os.environ.pop(name, None):
+            log(f"{name} is ignored; the broker is set by VECURVE_REDIS_URL", logging.WARNING)
 
 
 class Broker:

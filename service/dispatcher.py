@@ -13,9 +13,11 @@ from functools import partial
 from service.broker import Broker
 from service.logs import log
 from service.settings import Settings
-from service.store import recovery
+from service.store import recovery, schema
 from service.store.database import Database
+from service.store.failures import cause_of
 from service.store.work import UnitId
+from vecurve.refusal import RefusalError
 
 LONGEST_SWEEP_INTERVAL = 1.0
 
@@ -31,7 +33,9 @@ class Dispatcher:
         self._interval = min(settings.lease_seconds / 3, LONGEST_SWEEP_INTERVAL)
         self._outbox: queue.SimpleQueue[list[UnitId] | None] = queue.SimpleQueue()
         self._thread = threading.Thread(target=self._run, name="dispatcher", daemon=True)
-        self._failing: set[str] = set()
+        self._failing: dict[str, str] = {}
+        self._other_version: RefusalError | None = None
+        self._last_heard = self._heard_since = time.monotonic()
 
     def start(self) -> None:
         self._thread.start()
@@ -44,6 +48,11 @@ class Dispatcher:
     def send(self, units: Iterable[UnitId]) -> None:
         """Call it after the commit that queued the units."""
         self._outbox.put(list(units))
+
+    def refuse_other_versions(self) -> None:
+        """Tables may be migrated under a running process. The last sweep has looked."""
+        if found := self._other_version:
+            raise RefusalError(found.code, found.detail, found.status)
 
     def _run(self) -> None:
         self._attempt("publish", self.broker.connect)
@@ -66,7 +75,15 @@ class Dispatcher:
             self.broker.publish(unit)
 
     def _sweep(self) -> None:
-        self._publish(recovery.reclaim_expired(self._database, self._settings.max_attempts))
+        with self._database.read() as session:
+            try:
+                schema.require_current(session)
+            except RefusalError as refusal:
+                self._other_version = refusal
+                raise
+        self._other_version = None
+        if self._leases_could_be_renewed():
+            self._publish(recovery.reclaim_expired(self._database, self._settings.max_attempts))
         queued, overdue = recovery.count_queued(self._database, 2 * self._interval)
         self._on_sweep()
         # Only a queue shorter than the work has lost messages. This keeps a long wait for a
@@ -74,17 +91,26 @@ class Dispatcher:
         if overdue and self.broker.depth() < queued:
             self._publish(recovery.take_overdue(self._database, 2 * self._interval))
 
+    def _leases_could_be_renewed(self) -> bool:
+        """After an outage every lease has run out, through no fault of its holder."""
+        now, lease = time.monotonic(), self._settings.lease_seconds
+        if now - self._last_heard > max(0.75 * lease, 2 * LONGEST_SWEEP_INTERVAL):
+            self._heard_since = now
+        self._last_heard = now
+        return now - self._heard_since > lease / 2
+
     def _attempt(self, name: str, action: Callable[[], None]) -> None:
         """Whatever is dropped here is still queued in the database, for a later sweep."""
         try:
             action()
         except Exception as error:
-            if name not in self._failing:
+            cause = cause_of(error)
+            if self._failing.get(name) != cause:
                 log(
                     f"{name} failed; the next sweep will make up for it",
                     logging.WARNING,
-                    cause=type(error).__name__,
+                    cause=cause,
                 )
-            self._failing.add(name)
+            self._failing[name] = cause
         else:
-            self._failing.discard(name)
+            self._failing.pop(name, None)

@@ -4,12 +4,14 @@ import hashlib
 import os
 import tempfile
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, PositiveInt, field_validator
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic import ByteSize, Field, PositiveInt, field_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 LONGEST_SOCKET_PATH = 100
+
+Quota = Annotated[ByteSize, Field(gt=0)]
 
 
 def _default_data_dir() -> Path:
@@ -27,7 +29,12 @@ class Settings(BaseSettings):
     require_key: bool = False
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
 
+    quota_bytes: Quota | None = None
+    key_quotas: Annotated[dict[str, Quota | None], NoDecode] = {}
+    retention_days: float | None = Field(None, ge=1e-5, le=1e5)
+
     max_upload_bytes: PositiveInt = 200_000_000
+    max_waiting_bytes: PositiveInt = 4_000_000_000
     max_json_bytes: PositiveInt = 50_000_000
     max_json_depth: int = Field(32, ge=5, le=200)
     max_rows: PositiveInt = 2_000_000
@@ -51,6 +58,16 @@ class Settings(BaseSettings):
     @classmethod
     def _any_case(cls, level: str) -> str:
         return level.upper()
+
+    @field_validator("key_quotas", mode="before")
+    @classmethod
+    def _by_name(cls, listed: Any) -> Any:
+        if not isinstance(listed, str):
+            return listed
+        pairs = [[part.strip() for part in each.rpartition("=")] for each in listed.split(",")]
+        if not all(name for name, _, _ in pairs):
+            raise ValueError("write it as lab-a=20GB,lab-b=none")
+        return {name: None if size.lower() == "none" else size for name, _, size in pairs}
 
     @property
     def database(self) -> str:

@@ -159,6 +159,10 @@ class Client:
     def delete_dataset(self, dataset: Dataset | str) -> None:
         self._transport.call("DELETE", _path("datasets", dataset), repeatable=False)
 
+    def usage(self) -> Json:
+        """What this key has stored, its quota, and how long things are kept."""
+        return dict(self._transport.call("GET", "/v1/usage").json())
+
     def _check(self, path: str, request: Json) -> Json:
         return dict(self._transport.call("POST", f"{path}/check", json=request).json())
 

@@ -48,11 +48,7 @@ class Transport:
             try:
                 reply = self._http.request(method, path, **arguments)
             except httpx.TransportError as failure:
-                detail = (
-                    f"No answer from {self._http.base_url} ({type(failure).__name__}). Check the "
-                    "URL, and that vecurve runs."
-                )
-                error = ServiceError({"code": "unreachable", "detail": detail})
+                error = _unanswered(self._http.base_url, failure)
                 again = repeatable or isinstance(failure, NEVER_SENT)
             else:
                 if reply.is_success:
@@ -67,8 +63,23 @@ class Transport:
             pause = min(2 * pause, LONGEST_PAUSE)
 
 
+def _unanswered(url: httpx.URL, failure: httpx.TransportError) -> ServiceError:
+    remedy = (
+        "Check the URL, and that vecurve runs."
+        if isinstance(failure, NEVER_SENT)
+        else "The connection was made and then lost, as when the service restarts. Try again."
+    )
+    detail = f"No answer from {url} ({type(failure).__name__}). {remedy}"
+    return ServiceError({"code": "unreachable", "detail": detail})
+
+
 def _refusal(reply: httpx.Response) -> ServiceError:
     with suppress(ValueError, KeyError, TypeError):
         return ServiceError(reply.json())
-    detail = f"{reply.url} answered {reply.status_code}, and not as vecurve does. Check the URL."
+    remedy = (
+        "The service may be restarting behind a proxy: try again, or ask its operator."
+        if reply.is_server_error
+        else "Check the URL."
+    )
+    detail = f"{reply.url} answered {reply.status_code}, and not as vecurve does. {remedy}"
     return ServiceError({"code": "unreachable", "detail": detail, "status": reply.status_code})

@@ -14,6 +14,7 @@ from service.broker import TASK, Broker, celery_app
 from service.settings import Settings
 from service.store import recovery
 from service.store.database import Database
+from service.store.failures import cause_of
 from service.store.models import new_id
 from service.store.work import UnitId
 from worker.runner import Runner
@@ -64,5 +65,5 @@ def _hand_back(settings: Settings, holder: str) -> None:
         logs.log(
             "hand-back failed; the sweeper will recover the work",
             logging.WARNING,
-            cause=type(error).__name__,
+            cause=cause_of(error),
         )

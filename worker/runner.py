@@ -15,14 +15,17 @@ from service.dispatcher import Dispatcher
 from service.problems import Problem
 from service.runtime import pulse
 from service.settings import Settings
-from service.store import work
-from service.store.database import UNAVAILABLE, Database
+from service.store import jobs, schema, work
+from service.store.database import Database
+from service.store.failures import UNAVAILABLE, DiskFullError, cause_of
+from vecurve.refusal import RefusalError
 from worker.inputs import Inputs, JobOverError
 from worker.units import Units
 
 Outcome = TypeVar("Outcome")
 
 DATABASE_PATIENCE_SECONDS = 60
+DISK_PAUSE_SECONDS = 5
 
 
 class Runner:
@@ -43,16 +46,17 @@ class Runner:
         with logs.context(**unit._asdict()):
             try:
                 with self._database.write() as session:
+                    schema.require_current(session)
                     lease, released = work.claim(session, unit, self._holder, self._seconds)
                 if lease is not None:
                     self._dispatcher.send(released)
                     with self._heartbeat(lease):
                         self._run_leased(lease)
-            except UNAVAILABLE as error:
+            except (*UNAVAILABLE, RefusalError) as error:
                 logs.log(
                     "database unavailable; the sweeper will requeue the unit",
                     logging.WARNING,
-                    cause=type(error).__name__,
+                    cause=cause_of(error),
                 )
 
     def _run_leased(self, lease: work.Lease) -> None:
@@ -62,28 +66,40 @@ class Runner:
             output = self._units.compute(lease.unit)
         except JobOverError:
             return
-        except UNAVAILABLE:
+        except (*UNAVAILABLE, DiskFullError):
             raise
         except MemoryError:
             logs.log("out of memory; the lease will run out", logging.ERROR)
             return
         except Exception as error:
             problem = _problem(error)
-            self._store(lambda session: work.fail(session, lease, problem.as_json()))
+            self._store(lease, lambda session: work.fail(session, lease, problem.as_json()))
             logs.log("job failed", code=problem.code)
             return
-        following = self._store(lambda session: work.finish(session, lease, output))
+        following = self._store(
+            lease, lambda session: work.finish(session, lease, output), len(output.content)
+        )
         self._dispatcher.send(following or [])
         event = "unit discarded" if following is None else "unit finished"
         logs.log(event, seconds=round(time.monotonic() - started, 3))
 
-    def _store(self, change: Callable[[Session], Outcome]) -> Outcome:
-        """Finished work is worth waiting out a short outage for."""
+    def _store(
+        self, lease: work.Lease, change: Callable[[Session], Outcome], size: int = 0
+    ) -> Outcome | None:
+        """Finished work is worth waiting out a short outage for, and a full disk however long."""
         deadline = time.monotonic() + DATABASE_PATIENCE_SECONDS
         while True:
             try:
-                with self._database.write() as session:
+                with self._database.write(size) as session:
+                    schema.require_current(session)
                     return change(session)
+            except DiskFullError:
+                logs.log("disk full; the unit waits for room", logging.ERROR)
+                time.sleep(DISK_PAUSE_SECONDS)
+                self._database.give_back_space()
+                with self._database.read() as session:
+                    if not jobs.still_unfinished(session, [lease.unit.job_id]):
+                        return None
             except UNAVAILABLE:
                 if time.monotonic() > deadline:
                     raise
@@ -95,7 +111,7 @@ class Runner:
 
         def beat() -> None:
             while not done.wait(self._seconds / 4):
-                with suppress(*UNAVAILABLE), self._database.write() as session:
+                with suppress(*UNAVAILABLE, DiskFullError), self._database.write() as session:
                     work.renew(session, lease, self._seconds)
 
         threading.Thread(target=beat, name="heartbeat", daemon=True).start()

@@ -9,7 +9,7 @@ from fastapi.exceptions import RequestValidationError
 from fastapi_offline import FastAPIOffline
 from starlette.exceptions import HTTPException
 
-from service.api import datasets, jobs, operations, replies, results, submissions
+from service.api import datasets, jobs, operations, replies, results, submissions, usage
 from service.api.access import Access
 from service.api.context import Service
 from service.api.gate import Gate
@@ -26,7 +26,9 @@ def create_app(service: Service) -> FastAPI:
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         service.dispatcher.start()
+        service.retention.start()
         yield
+        service.retention.stop()
         service.dispatcher.stop()
 
     app = FastAPIOffline(
@@ -39,14 +41,13 @@ def create_app(service: Service) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None},
     )
     app.state.service = service
-    for module in (datasets, submissions, jobs, results):
+    for module in (datasets, submissions, jobs, results, usage):
         app.include_router(module.router, responses=replies.documented(401, 403, 422, 503))
     app.include_router(operations.router)
     app.add_exception_handler(HTTPException, replies.handle)
     app.add_exception_handler(RequestValidationError, replies.handle)
-    app.add_middleware(
-        Gate, access=Access(service.database, require_key=service.settings.require_key)
-    )
+    access = Access(service.database, require_key=service.settings.require_key)
+    app.add_middleware(Gate, access=access, dispatcher=service.dispatcher)
     _declare_keys(app.openapi())
     return app
 

@@ -1,54 +1,117 @@
-"""Reads request bodies within their limits."""
+"""Receives request bodies within their limits, and keeps them on disk until their turn."""
 
-from collections.abc import AsyncGenerator
+from collections import Counter
+from collections.abc import AsyncGenerator, AsyncIterator, Iterator
+from contextlib import asynccontextmanager, contextmanager
+from dataclasses import dataclass
 from tempfile import SpooledTemporaryFile
-from typing import Any
+from typing import IO, Any
 
 from fastapi import Request
 from pydantic_core import from_json
 from starlette.datastructures import UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 
+from service.settings import Settings
+from service.store.failures import DiskFullError, is_disk_full
 from vecurve.files.json_records import check_structure
 from vecurve.files.options import FileLimits
 from vecurve.refusal import RefusalError
 
-HELD_IN_MEMORY = 16_000_000
+HELD_IN_MEMORY = 1_000_000
 MULTIPART_FRAMING = 16_384
 SMALLER_FILE = "Keep only the columns that the analysis uses."
+UPLOAD_INSTEAD = "Upload the data to /v1/datasets, and give its dataset_id."
+
+Stream = AsyncGenerator[bytes, None]
+
+
+@dataclass(frozen=True)
+class Body:
+    file: IO[bytes]
+    size: int
+    filename: str | None = None
+
+    def read(self, size: int = -1) -> bytes:
+        self.file.seek(0)
+        return self.file.read(size)
+
+
+class Bodies:
+    def __init__(self, settings: Settings) -> None:
+        self._settings, self._waiting = settings, Counter[str]()
+
+    @asynccontextmanager
+    async def json(self, request: Request, owner: str) -> AsyncIterator[Body]:
+        limit = self._settings.max_json_bytes
+        with self._counted(request, owner, limit, _too_large(limit, UPLOAD_INSTEAD)) as stream:
+            async with _raw(stream) as body:
+                yield body
+
+    @asynccontextmanager
+    async def upload(self, request: Request, owner: str) -> AsyncIterator[Body]:
+        """The multipart field `file`, or the raw body."""
+        limit = self._settings.max_upload_bytes
+        form = request.headers.get("content-type", "").lower().startswith("multipart/form-data")
+        refusal = _too_large(limit, SMALLER_FILE)
+        with self._counted(request, owner, limit + form * MULTIPART_FRAMING, refusal) as stream:
+            async with _form(request, stream) if form else _raw(stream) as body:
+                if body.size > limit:
+                    raise refusal
+                yield body
+
+    @contextmanager
+    def _counted(
+        self, request: Request, owner: str, allowed: int, refusal: RefusalError
+    ) -> Iterator[Stream]:
+        """The body counts against its key from its first byte until it has been answered."""
+        size = 0
+
+        def count(received: int) -> None:
+            nonlocal size
+            if received > allowed:
+                raise refusal
+            others = self._waiting[owner] - size
+            if others and others + received > self._settings.max_waiting_bytes:
+                detail = (
+                    f"Your requests that wait to be read already hold {others:,} bytes. Send this "
+                    "one when they have been answered."
+                )
+                raise RefusalError("too_many_uploads", detail, 429)
+            size = max(size, received)
+            self._waiting[owner] = others + size
+
+        async def stream() -> Stream:
+            received = 0
+            async for chunk in request.stream():
+                count(received := received + len(chunk))
+                yield chunk
+
+        try:
+            count(int(request.headers.get("content-length", 0)))
+            yield stream()
+        except OSError as error:
+            if is_disk_full(error):
+                raise DiskFullError("API's temporary") from None
+            raise
+        finally:
+            self._waiting[owner] -= size
 
 
 def _too_large(limit: int, remedy: str) -> RefusalError:
     return RefusalError("too_large", f"The body is larger than {limit:,} bytes. {remedy}", 413)
 
 
-async def _counted(
-    request: Request, allowed: int, refusal: RefusalError
-) -> AsyncGenerator[bytes, None]:
-    if int(request.headers.get("content-length", 0)) > allowed:
-        raise refusal
-    size = 0
-    async for chunk in request.stream():
-        size += len(chunk)
-        if size > allowed:
-            raise refusal
-        yield chunk
-
-
-async def read_bytes(request: Request, limit: int, remedy: str) -> bytes:
-    # Spooled, so that a body which turns out too large was never held in memory.
+@asynccontextmanager
+async def _raw(stream: Stream) -> AsyncIterator[Body]:
     with SpooledTemporaryFile(HELD_IN_MEMORY) as spool:
-        async for chunk in _counted(request, limit, _too_large(limit, remedy)):
+        async for chunk in stream:
             spool.write(chunk)
-        spool.seek(0)
-        return spool.read()
+        yield Body(spool, spool.tell())
 
 
-async def read_upload(request: Request, limit: int) -> tuple[bytes, str | None]:
-    """The file and its name: the multipart field `file`, or the raw body."""
-    if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
-        return await read_bytes(request, limit, SMALLER_FILE), None
-    stream = _counted(request, limit + MULTIPART_FRAMING, _too_large(limit, SMALLER_FILE))
+@asynccontextmanager
+async def _form(request: Request, stream: Stream) -> AsyncIterator[Body]:
     try:
         form = await MultiPartParser(request.headers, stream, max_files=1, max_fields=10).parse()
     except (MultiPartException, ValueError, LookupError):
@@ -62,9 +125,7 @@ async def read_upload(request: Request, limit: int) -> tuple[bytes, str | None]:
                 "Options go in the query."
             )
             raise RefusalError("missing_file", detail)
-        if (file.size or 0) > limit:
-            raise _too_large(limit, SMALLER_FILE)
-        return await file.read(), file.filename
+        yield Body(file.file, file.size or 0, file.filename)
     finally:
         await form.close()
 

@@ -5,10 +5,11 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
 
-from service.api import bodies, schemas
+from service.api import schemas, table_sizes
+from service.api.bodies import Body
 from service.api.context import Context, Owner
 from service.api.replies import documented
-from service.store import datasets, models, owned
+from service.store import datasets, models, owned, usage
 from service.submission.datasets import read_dataset
 from vecurve.files.options import ReadOptions
 
@@ -38,7 +39,10 @@ class UploadOptions(ReadOptions):
 
 
 @router.post(
-    "", status_code=201, responses=documented(400, 413), openapi_extra={"requestBody": UPLOAD}
+    "",
+    status_code=201,
+    responses=documented(400, 409, 413, 429, 507),
+    openapi_extra={"requestBody": UPLOAD},
 )
 async def upload_dataset(
     request: Request,
@@ -48,18 +52,24 @@ async def upload_dataset(
     options: Annotated[UploadOptions, Query()],
 ) -> schemas.Dataset:
     """Stores a trial's file, and describes how it was read."""
-    content, filename = await bodies.read_upload(request, service.settings.max_upload_bytes)
 
-    def store() -> models.Dataset:
+    def store(body: Body) -> models.Dataset:
+        with service.database.read() as session:
+            quota = usage.quota_of(session, owner, service.settings)
+            usage.check_quota(session, owner, body.size, quota)
         reading = ReadOptions(**options.model_dump(exclude={"name"}))
-        dataset, _ = read_dataset(
-            content, owner, options.name or filename, reading, service.file_limits
-        )
-        with service.database.write() as session:
-            session.add(dataset)
+        dataset = read_dataset(
+            body.read(), owner, options.name or body.filename, reading, service.file_limits
+        )[0]
+        with service.database.write(dataset.size) as session:
+            datasets.add(session, dataset, quota)
+        # The reply may wait on a slow client, and must not keep the file in memory meanwhile.
+        del dataset.content
         return dataset
 
-    dataset = await service.reading(store)
+    async with service.bodies.upload(request, owner) as body:
+        line = service.lines.reading(table_sizes.of_upload(body))
+        dataset = await line.run(owner, lambda: store(body))
     response.headers["Location"] = f"/v1/datasets/{dataset.id}"
     return schemas.Dataset.of(dataset)
 
@@ -83,6 +93,5 @@ def get_dataset(dataset_id: str, service: Context, owner: Owner) -> schemas.Data
 @router.delete("/{dataset_id}", status_code=204, responses=documented(404, 409))
 def delete_dataset(dataset_id: str, service: Context, owner: Owner) -> None:
     """Removes the file. Finished jobs keep their results."""
-    with service.database.write() as session:
+    with service.database.remove() as session:
         datasets.delete(session, owner, dataset_id)
-    service.database.scrub()

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 import anyio.to_thread
-from fastapi import APIRouter, Header, Response
+from fastapi import APIRouter, Header, Request, Response
 
 from service.api import schemas
 from service.api.context import Context, Owner
@@ -40,14 +40,19 @@ def list_jobs(
 
 @router.get("/{job_id}", responses=documented(404))
 async def get_job(
-    job_id: str, response: Response, service: Context, owner: Owner, prefer: Prefer = None
+    job_id: str,
+    request: Request,
+    response: Response,
+    service: Context,
+    owner: Owner,
+    _: Prefer = None,
 ) -> schemas.Job:
     def load() -> schemas.Job:
         with service.database.read() as session:
             return schemas.Job.of(owned.find(session, models.Job, owner, job_id))
 
     job = await anyio.to_thread.run_sync(load)
-    seconds = preferred_wait(prefer, service.settings.max_wait_seconds)
+    seconds = preferred_wait(request.headers.getlist("prefer"), service.settings.max_wait_seconds)
     if seconds:
         response.headers["Preference-Applied"] = f"wait={seconds}"
         if job.status in models.UNFINISHED:
@@ -61,13 +66,12 @@ async def get_job(
 @router.post("/{job_id}/cancel", responses=documented(404, 409))
 def cancel_job(job_id: str, service: Context, owner: Owner) -> schemas.Job:
     """No further chunk starts, and those under way are discarded."""
-    with service.database.write() as session:
+    with service.database.remove() as session:
         return schemas.Job.of(jobs.cancel(session, owner, job_id))
 
 
 @router.delete("/{job_id}", status_code=204, responses=documented(404))
 def delete_job(job_id: str, service: Context, owner: Owner) -> None:
     """Stops the job, and removes it with its result and any inline data."""
-    with service.database.write() as session:
+    with service.database.remove() as session:
         jobs.delete(session, owner, job_id)
-    service.database.scrub()

@@ -8,11 +8,12 @@ from fastapi import Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
+from starlette.routing import Match
 
 from estimator.errors import Fault, InvalidInputError
 from service.logs import log
 from service.problems import Problem
-from service.store.database import UNAVAILABLE
+from service.store.failures import UNAVAILABLE, DiskFullError, cause_of
 from vecurve.refusal import RefusalError
 
 MEDIA_TYPE = "application/problem+json"
@@ -26,11 +27,12 @@ MEANINGS = {
     401: "A valid API key is needed.",
     403: "A foreign Host or Origin, while the service has no key.",
     404: "No such thing belongs to this key.",
-    409: "Not possible in the present state.",
+    409: "Not possible in the present state, or within the key's quota.",
     413: "The body is too large.",
     422: "The request or the data cannot be used; `errors` lists every fault.",
-    429: "Too many unfinished jobs. See Retry-After.",
-    503: "The database is away. See Retry-After.",
+    429: "Too many unfinished jobs, or waiting uploads. See Retry-After.",
+    503: "The database is away, or the service is stopping. See Retry-After.",
+    507: "A disk is full.",
 }
 
 
@@ -45,11 +47,26 @@ def problem_reply(error: Exception) -> JSONResponse:
     return JSONResponse(problem.as_json(), problem.status, headers, MEDIA_TYPE)
 
 
-async def handle(_: Request, error: Exception) -> JSONResponse:
-    return problem_reply(error)
+async def handle(request: Request, error: Exception) -> JSONResponse:
+    reply = problem_reply(error)
+    if reply.status_code == HTTPStatus.METHOD_NOT_ALLOWED:
+        reply.headers["Allow"] = ", ".join(_allowed_methods(request))
+    return reply
+
+
+def _allowed_methods(request: Request) -> list[str]:
+    """The router names only those of the first route that has this path."""
+    return [
+        method
+        for method in ("GET", "HEAD", "POST", "DELETE")
+        for scope in [{**request.scope, "method": method.replace("HEAD", "GET")}]
+        if any(route.matches(scope)[0] == Match.FULL for route in request.app.routes)
+    ] or ["GET", "HEAD"]
 
 
 def _problem(error: Exception) -> Problem:
+    if isinstance(error, DiskFullError):
+        log("disk full", logging.ERROR, cause=error.detail.partition(".")[0])
     if isinstance(error, RefusalError):
         return Problem.of(error.code, error.detail, error.status)
     if isinstance(error, InvalidInputError):
@@ -65,7 +82,7 @@ def _problem(error: Exception) -> Problem:
         detail = f"{str(error.detail).rstrip('.')}. See /docs for the routes and what they take."
         return Problem.of(HTTPStatus(error.status_code).name.lower(), detail, error.status_code)
     if isinstance(error, UNAVAILABLE):
-        log("database unavailable", logging.WARNING, cause=type(error).__name__)
+        log("database unavailable", logging.WARNING, cause=cause_of(error))
         detail = "The database is not answering. No accepted job is lost: try again shortly."
         return Problem.of("database_unavailable", detail, 503)
     log("request crashed", logging.ERROR, error)

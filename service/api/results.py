@@ -63,7 +63,7 @@ async def _rendered(
             kind = KINDS[job.kind]
         return render(kind.result.model_validate_json(content))
 
-    content = await service.drawing(load_and_render)
+    content = await service.lines.drawing.run(owner, load_and_render)
     headers = {"Content-Disposition": f'inline; filename="{job_id[:8]}-{filename}"'}
     if not filename.endswith(".pdf"):  # Browsers' PDF viewers count as embedded objects.
         headers["Content-Security-Policy"] = NO_SCRIPTS

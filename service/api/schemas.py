@@ -108,6 +108,17 @@ class Check(BaseModel):
     warnings: list[Notice]
     request: AnalysisRequest = Field(description="With every default filled in.")
 
+    @classmethod
+    def of(cls, checked: Checked) -> Self:
+        trial = checked.work.prepared
+        return cls(
+            sample=trial.sample,
+            terms=trial.structure.risk_terms,
+            curves=trial.curves,
+            warnings=trial.warnings,
+            request=checked.request,
+        )
+
 
 class MarkerCheck(BaseModel):
     assayed: int = Field(description="The vaccinees who would enter its fit.")
@@ -148,6 +159,21 @@ class CorrelatesCheck(BaseModel):
         return cls(
             sample=panel.sample, markers=markers, warnings=panel.warnings, request=checked.request
         )
+
+
+class Usage(BaseModel):
+    """What this key has stored."""
+
+    bytes: int = Field(description="Of datasets and jobs together. The quota applies to this.")
+    datasets: int
+    dataset_bytes: int
+    jobs: int
+    job_bytes: int
+    quota_bytes: int | None
+    retention_days: float | None = Field(
+        description="A job is deleted this long after it ended, and a dataset of this age once no "
+        "job names it. Null if nothing expires."
+    )
 
 
 class Health(BaseModel):

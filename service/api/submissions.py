@@ -3,22 +3,27 @@
 import hashlib
 import json
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from fastapi import APIRouter, Header, Request, Response
 
-from service.api import bodies, schemas
+from service.api import schemas, table_sizes
+from service.api.bodies import parse_json
 from service.api.context import Context, Owner, Service
 from service.api.jobs import RETRY_AFTER
 from service.api.replies import documented
 from service.kinds import ANALYSIS, CORRELATES, DatasetKind
 from service.logs import log
-from service.store import jobs
+from service.store import jobs, usage
 from service.store.models import UNFINISHED
 from service.submission import dataset_jobs, simulations
 from vecurve.documents import AnalysisRequest, CorrelatesRequest, SimulationRequest
 
-router = APIRouter(prefix="/v1", tags=["submissions"])
+Reply = TypeVar("Reply")
+
+router = APIRouter(
+    prefix="/v1", tags=["submissions"], responses=documented(400, 404, 413, 429, 507)
+)
 
 IdempotencyKey = Annotated[
     str | None,
@@ -29,7 +34,6 @@ IdempotencyKey = Annotated[
         description="A repeat with the same key and body returns the first job.",
     ),
 ]
-UPLOAD_INSTEAD = "Upload the data to /v1/datasets, and give its dataset_id."
 
 
 def _takes(model: type) -> dict[str, Any]:
@@ -41,7 +45,7 @@ def _takes(model: type) -> dict[str, Any]:
 @router.post(
     "/analyses",
     status_code=202,
-    responses=documented(400, 404, 413, 429),
+    responses=documented(409),
     openapi_extra=_takes(AnalysisRequest),
 )
 async def submit_analysis(
@@ -58,26 +62,21 @@ async def submit_analysis(
     )
 
 
-@router.post(
-    "/analyses/check", responses=documented(400, 404, 413), openapi_extra=_takes(AnalysisRequest)
-)
+@router.post("/analyses/check", openapi_extra=_takes(AnalysisRequest))
 async def check_analysis(request: Request, service: Context, owner: Owner) -> schemas.Check:
     """Shows what an analysis would be run on. Fits nothing and stores nothing."""
-    checked = await _check(ANALYSIS, request, service, owner)
-    trial = checked.work.prepared
-    return schemas.Check(
-        sample=trial.sample,
-        terms=trial.structure.risk_terms,
-        curves=trial.curves,
-        warnings=trial.warnings,
-        request=checked.request,
+    return await _in_turn(
+        request,
+        service,
+        owner,
+        lambda document: schemas.Check.of(_checked(ANALYSIS, service, owner, document)),
     )
 
 
 @router.post(
     "/correlates",
     status_code=202,
-    responses=documented(400, 404, 413, 429),
+    responses=documented(409),
     openapi_extra=_takes(CorrelatesRequest),
 )
 async def submit_correlates(
@@ -96,20 +95,24 @@ async def submit_correlates(
 
 @router.post(
     "/correlates/check",
-    responses=documented(400, 404, 413),
     openapi_extra=_takes(CorrelatesRequest),
 )
 async def check_correlates(
     request: Request, service: Context, owner: Owner
 ) -> schemas.CorrelatesCheck:
     """Shows what each marker would be fitted on. Fits nothing and stores nothing."""
-    return schemas.CorrelatesCheck.of(await _check(CORRELATES, request, service, owner))
+    return await _in_turn(
+        request,
+        service,
+        owner,
+        lambda document: schemas.CorrelatesCheck.of(_checked(CORRELATES, service, owner, document)),
+    )
 
 
 @router.post(
     "/simulations",
     status_code=202,
-    responses=documented(400, 404, 409, 413, 429),
+    responses=documented(409),
     openapi_extra=_takes(SimulationRequest),
 )
 async def submit_simulation(
@@ -134,13 +137,12 @@ def _checked(
     )
 
 
-async def _check(
-    kind: DatasetKind, request: Request, service: Service, owner: str
-) -> dataset_jobs.Checked:
-    body = await bodies.read_bytes(request, service.settings.max_json_bytes, UPLOAD_INSTEAD)
-    return await service.reading(
-        lambda: _checked(kind, service, owner, bodies.parse_json(body, service.file_limits))
-    )
+async def _in_turn(
+    request: Request, service: Service, owner: str, answer: Callable[[dict[str, Any]], Reply]
+) -> Reply:
+    async with service.bodies.json(request, owner) as body:
+        line = service.lines.reading(await table_sizes.of_request(body, service.database, owner))
+        return await line.run(owner, lambda: answer(parse_json(body.read(), service.file_limits)))
 
 
 async def _submit(
@@ -151,24 +153,24 @@ async def _submit(
     key: str | None,
     build: Callable[[dict[str, Any]], jobs.NewJob],
 ) -> schemas.Job:
-    body = await bodies.read_bytes(request, service.settings.max_json_bytes, UPLOAD_INSTEAD)
     route = request.scope["route"].path
 
-    def accept() -> schemas.Job:
-        document = bodies.parse_json(body, service.file_limits)
+    def accept(document: dict[str, Any]) -> schemas.Job:
         digest = hashlib.sha256(json.dumps([route, document], sort_keys=True).encode()).hexdigest()
-        submitter = jobs.Submitter(owner, key, digest, service.settings.max_unfinished_jobs)
         with service.database.read() as session:
+            quota = usage.quota_of(session, owner, service.settings)
+            most = service.settings.max_unfinished_jobs
+            submitter = jobs.Submitter(owner, key, digest, most, quota)
             if earlier := jobs.earlier_submission(session, submitter):
                 return schemas.Job.of(earlier)
         new = build(document)
-        with service.database.write() as session:
+        with service.database.write(new.size) as session:
             job, units = jobs.submit(session, submitter, new)
         service.dispatcher.send(units)
         log("job accepted", job_id=job.id, kind=job.kind)
         return schemas.Job.of(job)
 
-    job = await service.reading(accept)
+    job = await _in_turn(request, service, owner, accept)
     response.headers["Location"] = job.links["self"]
     if job.status in UNFINISHED:
         response.headers.update(RETRY_AFTER)

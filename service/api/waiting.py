@@ -8,19 +8,22 @@ from contextlib import suppress
 import anyio.to_thread
 
 from service.store import jobs
-from service.store.database import UNAVAILABLE, Database
+from service.store.database import Database
+from service.store.failures import UNAVAILABLE, DiskFullError
 
 SHORTEST_INTERVAL = 0.02
 INTERVAL_PER_JOB = 0.001
 INTERVAL_PER_SECOND_WAITED = 0.02
 """The newest wait sets the pace: a short job is seen to end at once, a long one at little cost."""
 LONGEST_INTERVAL = 0.25
-_WAIT = re.compile(r'(?:^|,)\s*wait\s*=\s*"?([0-9]{1,9})', re.IGNORECASE)
+_PREFERENCE = re.compile(r'(?:"(?:[^"\\]|\\.)*+"|[^,])+')
+_WAIT = re.compile(r'\s*wait\s*=\s*"?([0-9]{1,9})', re.IGNORECASE)
 
 
-def preferred_wait(prefer: str | None, longest: int) -> int:
-    """The seconds in an RFC 7240 `Prefer` header. A preference that makes no sense is ignored."""
-    found = _WAIT.search(prefer or "")
+def preferred_wait(lines: list[str], longest: int) -> int:
+    """The first `wait` in RFC 7240 `Prefer` headers. One that makes no sense is ignored."""
+    preferences = (each for line in lines for each in _PREFERENCE.findall(line))
+    found = next(filter(None, map(_WAIT.match, preferences)), None)
     return min(int(found[1]), longest) if found else 0
 
 
@@ -63,5 +66,5 @@ class Watcher:
         try:
             with self._database.read() as session:
                 return jobs.still_unfinished(session, job_ids)
-        except UNAVAILABLE:
+        except (*UNAVAILABLE, DiskFullError):
             return set(job_ids)

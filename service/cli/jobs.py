@@ -75,3 +75,17 @@ def cancel(context: typer.Context, job_id: str, url: Url = None) -> None:
     """Stop a job."""
     with _client(context, url) as client:
         print(f"Job {client.cancel(job_id).id} is cancelled.")
+
+
+def usage(url: Url = None, as_json: session.AsJson = False) -> None:
+    """Show what your key has stored in a running service."""
+    with Client(url, retry_seconds=1) as client:
+        used = client.usage()
+    quota, days = used["quota_bytes"], used["retention_days"]
+    lines = [
+        f"Datasets: {used['datasets']:,}, in {used['dataset_bytes']:,} bytes",
+        f"Jobs: {used['jobs']:,}, in {used['job_bytes']:,} bytes",
+        f"Quota: {quota:,} bytes, {used['bytes'] / quota:.0%} used" if quota else "Quota: none",
+        f"Kept: {days:g} days" if days else "Kept: until you delete them",
+    ]
+    print(json.dumps(used, indent=2) if as_json else "\n".join(lines))

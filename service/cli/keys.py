@@ -20,7 +20,7 @@ def _session() -> Iterator["Session"]:
     from service.runtime.database import opened
     from service.settings import Settings
 
-    with opened(Settings()) as database, database.write() as session:
+    with opened(Settings()) as database, database.remove() as session:
         yield session
 
 

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from service.cli import analyse, correlates, demo, jobs, keys, run, simulate
+from service.cli import analyse, correlates, demo, jobs, keys, run, simulate, storage
 from service.cli.failures import explain
 
 app = typer.Typer(
@@ -19,6 +19,7 @@ for command in (
     correlates.correlates,
     simulate.simulate,
     demo.demo,
+    jobs.usage,
     run.serve,
     run.worker,
     run.migrate,
@@ -26,6 +27,7 @@ for command in (
     app.command()(command)
 app.add_typer(jobs.app, name="jobs")
 app.add_typer(keys.app, name="keys")
+app.add_typer(storage.app, name="storage")
 
 
 def _show_version(wanted: bool) -> None:

@@ -7,7 +7,8 @@ from sqlalchemy import exc
 
 from service.settings import Settings
 from service.store import schema
-from service.store.database import UNAVAILABLE, Database
+from service.store.database import Database
+from service.store.failures import UNAVAILABLE
 from vecurve.refusal import RefusalError
 
 
@@ -24,11 +25,14 @@ def opened(settings: Settings, *, migrate: bool = False) -> Iterator[Database]:
     try:
         if migrate or settings.database_url is None:
             schema.migrate(database)
-        elif not schema.is_current(database):
-            raise RefusalError(
-                "not_migrated", "The database's tables are out of date. Run `vecurve migrate`."
-            )
+        else:
+            with database.read() as session:
+                schema.require_current(session)
         yield database
+    except RefusalError as refusal:
+        if refusal.code == "not_migrated":
+            refusal.status = 422  # For a command it is no passing state, but a step left out.
+        raise
     except UNAVAILABLE as error:
         cause = str(getattr(error, "orig", error)).splitlines()[0]
         detail = (
@@ -37,3 +41,13 @@ def opened(settings: Settings, *, migrate: bool = False) -> Iterator[Database]:
         raise RefusalError("database_unavailable", detail, 503) from None
     finally:
         database.close()
+
+
+def refuse_newer_database(settings: Settings) -> None:
+    """One that is away, or not yet migrated, is worth waiting for."""
+    try:
+        with opened(settings):
+            pass
+    except RefusalError as refusal:
+        if refusal.code in ("schema_too_new", "invalid_setting"):
+            raise

@@ -87,7 +87,7 @@ def _run_api(settings: Settings, listener: socket.socket) -> None:
     from service.api.app import create_app
     from service.api.context import Service
 
-    service = Service.of(settings)
+    service = Service(settings)
 
     class Server(uvicorn.Server):
         def handle_exit(self, sig: int, frame: FrameType | None) -> None:

@@ -1,21 +1,23 @@
-"""Connections to SQLite or PostgreSQL, and the database's own clock."""
+"""Transactions on SQLite or PostgreSQL, and the database's own clock."""
 
+import logging
+import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from sqlalchemy import Connection, Double, Engine, create_engine, event, exc, make_url
+from sqlalchemy import Double
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.orm import Session
 from sqlalchemy.sql.expression import FunctionElement
 
+from service.logs import log
 from service.settings import Settings
+from service.store.failures import UNAVAILABLE, DiskFullError, cause_of, is_disk_full
+from service.store.postgresql import Postgresql
+from service.store.sqlite import Sqlite
 
-UNAVAILABLE = (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError)
-"""What a database that is down, locked or out of connections raises."""
-
-SQLITE_PRAGMAS = ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON", "secure_delete=ON")
-SHORTEST_IDLE_SECONDS = 5
+LARGE_BYTES = 16_000_000
 
 
 class Now(FunctionElement[float]):
@@ -35,69 +37,69 @@ def _now_in_postgresql(*_: Any, **__: Any) -> str:
     return "CAST(extract(epoch FROM clock_timestamp()) AS double precision)"
 
 
+def drop_connection_if_large(session: Session, size: int) -> None:
+    """After this transaction. It would keep a buffer of that size for as long as it is pooled."""
+    connection = session.connection()
+    if size > LARGE_BYTES and connection.dialect.name == "postgresql":
+        connection.detach()
+
+
 class Database:
     def __init__(self, settings: Settings) -> None:
         if settings.database_url is None:
             settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
         self.is_sqlite = settings.database.startswith("sqlite")
-        self.engine = _sqlite(settings.database) if self.is_sqlite else _postgresql(settings)
+        self.backend = Sqlite(settings) if self.is_sqlite else Postgresql(settings)
+        self.engine = self.backend.engine
         self._reader = self.engine.execution_options(read_only=True)
+        self.was_full = False
+        """Whether a write has failed for want of space, since `space.check` last passed."""
 
     @contextmanager
     def read(self) -> Iterator[Session]:
-        with Session(self._reader) as session:
+        with self._naming_a_full_disk(), Session(self._reader) as session:
             yield session
 
     @contextmanager
-    def write(self) -> Iterator[Session]:
-        """Commits at the end. On SQLite it holds the one write lock from the start."""
-        with Session(self.engine, expire_on_commit=False) as session, session.begin():
+    def write(self, adding: int = 0) -> Iterator[Session]:
+        """For about so many more bytes. Commits at the end; on SQLite it holds the one lock."""
+        with self._transaction() as session:
+            drop_connection_if_large(session, adding)
+            self.backend.check_room(adding)
             yield session
 
-    def scrub(self) -> None:
-        """Empties SQLite's log, where the pages of deleted data would otherwise linger."""
-        if self.is_sqlite:
-            connection = self.engine.raw_connection()
-            try:
-                connection.cursor().execute("PRAGMA wal_checkpoint(TRUNCATE)")
-            finally:
-                connection.close()
+    @contextmanager
+    def remove(self) -> Iterator[Session]:
+        """A write that works on a full disk, and gives back the space that it frees."""
+        with self._transaction() as session:
+            self.backend.before_removing(session, was_full=self.was_full)
+            yield session
+        self.give_back_space()
+
+    def give_back_space(self, *, urgently: bool = False) -> None:
+        try:
+            self.backend.give_back_space(urgently=urgently or self.was_full)
+        except (*UNAVAILABLE, sqlite3.OperationalError) as error:
+            log("space not given back yet", logging.WARNING, cause=cause_of(error))
 
     def close(self) -> None:
-        self.engine.dispose()
+        self.backend.close()
 
+    @contextmanager
+    def _transaction(self) -> Iterator[Session]:
+        with (
+            self._naming_a_full_disk(),
+            Session(self.engine, expire_on_commit=False) as session,
+            session.begin(),
+        ):
+            yield session
 
-def _sqlite(url: str) -> Engine:
-    engine = create_engine(
-        url, hide_parameters=True, connect_args={"timeout": 10}, pool_size=10, max_overflow=40
-    )
-
-    @event.listens_for(engine, "connect")
-    def configure(connection: Any, _: Any) -> None:
-        connection.isolation_level = None
-        for pragma in SQLITE_PRAGMAS:
-            connection.execute(f"PRAGMA {pragma}")
-
-    @event.listens_for(engine, "begin")
-    def begin(connection: Connection) -> None:
-        # A transaction that reads first and writes later would fail at once instead of waiting.
-        reading = connection.get_execution_options().get("read_only")
-        connection.exec_driver_sql("BEGIN" if reading else "BEGIN IMMEDIATE")
-
-    return engine
-
-
-def _postgresql(settings: Settings) -> Engine:
-    url = make_url(settings.database).set(drivername="postgresql+psycopg")
-    # A process that stalls inside a transaction must not keep its row locks.
-    idle = int(1000 * max(settings.lease_seconds, SHORTEST_IDLE_SECONDS))
-    options = f"{url.query.get('options', '')} -c idle_in_transaction_session_timeout={idle}"
-    return create_engine(
-        url,
-        hide_parameters=True,
-        pool_pre_ping=True,
-        pool_size=5,
-        max_overflow=10,
-        pool_timeout=10,
-        connect_args={"connect_timeout": 3, "tcp_user_timeout": 10_000, "options": options},
-    )
+    @contextmanager
+    def _naming_a_full_disk(self) -> Iterator[None]:
+        try:
+            yield
+        except UNAVAILABLE as error:
+            if not is_disk_full(error):
+                raise
+            self.was_full = True
+            raise DiskFullError from None

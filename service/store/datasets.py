@@ -3,9 +3,17 @@
 from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import Session
 
-from service.store import owned
+from service.store import owned, usage
 from service.store.models import UNFINISHED, Dataset, Job, JobReadings
 from vecurve.refusal import RefusalError
+
+CELL_BYTES = 4
+
+
+def add(session: Session, dataset: Dataset, quota: int | None) -> None:
+    owned.take_turn(session, dataset.owner)
+    usage.check_quota(session, dataset.owner, dataset.size, quota)
+    session.add(dataset)
 
 
 def _uses(dataset_id: str) -> ColumnElement[bool]:
@@ -22,12 +30,22 @@ def delete(session: Session, owner: str, dataset_id: str) -> None:
     session.delete(dataset)
 
 
-def delete_if_orphaned(session: Session, dataset_id: str) -> None:
-    """Records that came inside a request go with the last job that uses them."""
+def delete_if_unused(session: Session, dataset_id: str, *, only_inline: bool = False) -> bool:
     dataset = session.get(Dataset, dataset_id, with_for_update=True)
-    if (
-        dataset
-        and dataset.inline
-        and not session.scalar(select(Job.id).where(_uses(dataset_id)).limit(1))
-    ):
-        session.delete(dataset)
+    if dataset is None or (only_inline and not dataset.inline):
+        return False
+    if session.scalar(select(Job.id).where(_uses(dataset_id)).limit(1)):
+        return False
+    session.delete(dataset)
+    return True
+
+
+def table_bytes(session: Session, owner: str, dataset_ids: list[str]) -> int:
+    """About what they come to as plain text."""
+    found = session.scalars(
+        select(Dataset).where(Dataset.owner == owner, Dataset.id.in_(dataset_ids))
+    )
+    return sum(
+        max(each.size, CELL_BYTES * each.description["rows"] * len(each.description["columns"]))
+        for each in found
+    )

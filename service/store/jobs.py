@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from service.store import datasets, owned, work
+from service.store import datasets, owned, usage, work
 from service.store.models import UNFINISHED, Dataset, Job, JobFile, JobReadings, Status
 from vecurve.refusal import RefusalError
 
@@ -16,6 +16,7 @@ class Submitter:
     idempotency_key: str | None
     request_digest: str
     max_unfinished: int
+    quota: int | None = None
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,11 @@ class NewJob:
     dataset_id: str | None = None
     inline_dataset: Dataset | None = None
     readings_id: str | None = None
+
+    @property
+    def size(self) -> int:
+        inline = self.inline_dataset.size if self.inline_dataset else 0
+        return len(self.input) + len(self.provenance) + inline
 
 
 def earlier_submission(session: Session, submitter: Submitter) -> Job | None:
@@ -58,11 +64,10 @@ def earlier_submission(session: Session, submitter: Submitter) -> Job | None:
 
 def submit(session: Session, submitter: Submitter, new: NewJob) -> tuple[Job, list[work.UnitId]]:
     """The job, and the units to publish after the commit."""
-    if session.get_bind().dialect.name == "postgresql":
-        # One key's submissions take turns, as they do on SQLite, so that two cannot both be first.
-        session.execute(select(func.pg_advisory_xact_lock(1, func.hashtext(submitter.owner))))
+    owned.take_turn(session, submitter.owner)
     if earlier := earlier_submission(session, submitter):
         return earlier, []
+    usage.check_quota(session, submitter.owner, new.size, submitter.quota)
     if new.inline_dataset is not None:
         session.add(new.inline_dataset)
         session.flush()
@@ -108,7 +113,8 @@ def delete(session: Session, owner: str, job_id: str) -> None:
     session.delete(job)
     session.flush()
     for dataset_id in _in_locking_order(job.dataset_id, readings_id):
-        datasets.delete_if_orphaned(session, dataset_id)
+        # Records that came inside a request go with the last job that uses them.
+        datasets.delete_if_unused(session, dataset_id, only_inline=True)
 
 
 def result(session: Session, owner: str, job_id: str) -> tuple[Job, bytes]:

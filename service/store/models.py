@@ -7,12 +7,14 @@ from typing import Any
 from sqlalchemy import (
     JSON,
     BigInteger,
+    Column,
     Double,
     ForeignKey,
     Index,
     LargeBinary,
     MetaData,
     String,
+    Table,
     UniqueConstraint,
     text,
 )
@@ -175,3 +177,8 @@ class Counter(Base):
 
     name: Mapped[str] = mapped_column(String(32), primary_key=True)
     value: Mapped[int] = mapped_column(BigInteger)
+
+
+RESERVE = Table("reserve", Base.metadata, Column("filler", String(400), nullable=False))
+"""Only takes up room; see `service.store.postgresql`. It has no index, which would need room to
+be emptied."""

@@ -3,7 +3,7 @@
 import re
 from typing import TypeVar
 
-from sqlalchemy import ColumnElement, select, tuple_
+from sqlalchemy import ColumnElement, func, select, tuple_
 from sqlalchemy.orm import Session
 
 from service.store.models import Owned
@@ -23,6 +23,12 @@ def find(session: Session, table: type[Row], owner: str, row_id: str, *, lock: b
         detail = f"There is no {what} with that id. GET /v1/{what}s lists yours."
         raise RefusalError(f"{what}_not_found", detail, 404)
     return row
+
+
+def take_turn(session: Session, owner: str) -> None:
+    """One key's additions take turns, as all do on SQLite, so that two cannot both be first."""
+    if session.get_bind().dialect.name == "postgresql":
+        session.execute(select(1).select_from(func.pg_advisory_xact_lock(1, func.hashtext(owner))))
 
 
 def page(

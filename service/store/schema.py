@@ -8,6 +8,7 @@ from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy import func, select
+from sqlalchemy.orm import Session
 
 from service.store.database import Database
 from vecurve.refusal import RefusalError
@@ -30,9 +31,9 @@ def _revisions() -> list[str]:
     return [script.revision for script in ScriptDirectory.from_config(_config()).walk_revisions()]
 
 
-def is_current(database: Database) -> bool:
-    with database.read() as session:
-        revision = MigrationContext.configure(session.connection()).get_current_revision()
+def is_current(session: Session) -> bool:
+    """Refuses the tables of a newer version."""
+    revision = MigrationContext.configure(session.connection()).get_current_revision()
     if revision is not None and revision not in _revisions():
         raise RefusalError(
             "schema_too_new", "The database was written by a newer vecurve. Upgrade this one.", 503
@@ -40,9 +41,22 @@ def is_current(database: Database) -> bool:
     return revision == _revisions()[0]
 
 
+def require_current(session: Session) -> None:
+    if not is_current(session):
+        raise RefusalError(
+            "not_migrated", "The database's tables are out of date. Run `vecurve migrate`.", 503
+        )
+
+
 def migrate(database: Database) -> None:
-    if is_current(database):
-        return
+    with database.read() as session:
+        current = is_current(session)
+    if not current:
+        _upgrade(database)
+    database.backend.prepare_for_a_full_disk()
+
+
+def _upgrade(database: Database) -> None:
     config = _config()
     with database.write() as session:
         if not database.is_sqlite:

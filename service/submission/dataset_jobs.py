@@ -10,7 +10,7 @@ from estimator.trial import Table, join_readings
 from service.kinds import AnyWork, DatasetKind
 from service.settings import Settings
 from service.store import owned
-from service.store.database import Database
+from service.store.database import Database, drop_connection_if_large
 from service.store.jobs import NewJob
 from service.store.models import Dataset
 from service.submission import sizes
@@ -106,5 +106,6 @@ def _stored(
 ) -> tuple[Dataset, Table]:
     with database.read() as session:
         dataset = owned.find(session, Dataset, owner, dataset_id)
+        drop_connection_if_large(session, dataset.size)
         content = dataset.content
     return dataset, read_table(content, ReadOptions(**dataset.options), limits)

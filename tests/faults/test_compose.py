@@ -11,6 +11,7 @@ import httpx
 import yaml
 from redis import Redis
 
+from service.settings import Settings
 from tests.faults.scene import Scene
 from tests.support import postgres, trials
 from tests.support.needs import need, program
@@ -44,6 +45,18 @@ def test_compose_accepts_the_file_only_with_a_password():
         for password in (PASSWORD, "")
     ]
     assert statuses[0] == 0 != statuses[1]
+
+
+def test_every_setting_reaches_the_containers_and_the_workers_keep_their_number(tmp_path):
+    fixed = {"data_dir", "database_url", "redis_url", "require_key"}
+    wanted = {f"VECURVE_{name.upper()}": "7" for name in Settings.model_fields.keys() - fixed}
+    chosen = wanted | {"POSTGRES_PASSWORD": "secret", "VECURVE_WORKERS": "3"}
+    (tmp_path / ".env").write_text("".join(f"{name}={value}\n" for name, value in chosen.items()))
+    command = [program("docker-compose"), "--file", FILE, "--project-directory", tmp_path, "config"]
+    found = yaml.safe_load(subprocess.check_output(command))["services"]
+    for name in ("api", "worker"):
+        assert wanted.items() <= found[name]["environment"].items()
+    assert int(found["worker"]["deploy"]["replicas"]) == 3
 
 
 def test_what_a_deployment_needs():

@@ -1,7 +1,6 @@
 """`vecurve serve` on the embedded default: how it ends, and how it comes back."""
 
 import signal
-from contextlib import suppress
 
 import psutil
 import pytest
@@ -12,6 +11,7 @@ from tests.support.processes import (
     VECURVE,
     Log,
     Process,
+    alive,
     clean_environment,
     free_port,
     until,
@@ -39,14 +39,6 @@ def serve(tmp_path):
     for process in started:
         process.send(signal.SIGTERM)
         process.wait()
-
-
-def alive(processes):
-    found = []
-    for process in processes:
-        with suppress(psutil.NoSuchProcess):
-            found += [process] * (process.status() != psutil.STATUS_ZOMBIE)
-    return found
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])

@@ -1,10 +1,11 @@
 """A deployment in separate processes, any of which a test may strike."""
 
 import httpx
+import psutil
 
 from service.runtime.embedded_broker import server_binary
 from service.settings import Settings
-from service.store import schema
+from service.store import keys, schema
 from service.store.database import Database
 from tests.support.processes import (
     VECURVE,
@@ -72,8 +73,15 @@ class Cluster:
         self.workers.append(self._worker())
         return self.workers[-1]
 
+    def children(self):
+        return [child for each in self.workers for child in psutil.Process(each.pid).children()]
+
     def command(self, *arguments):
         return vecurve(*arguments, **self.settings)
+
+    def client_with_key(self, name):
+        with self.database.write() as session:
+            return Client(self.url, keys.create(session, name), retry_seconds=0)
 
     def database_files(self):
         return list(self.folder.glob("test.db*"))

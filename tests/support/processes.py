@@ -2,6 +2,7 @@
 
 import json
 import os
+import random
 import signal
 import socket
 import subprocess
@@ -10,16 +11,22 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+import psutil
+
 from service.runtime.tethered import tethered
 
 VECURVE = str(Path(sys.executable).with_name("vecurve"))
 PATIENCE = 120
 """Seconds after which a wait counts as a hang. It is no measure of speed."""
+PORTS = iter(random.sample(range(15_000, 32_000), 17_000))
+"""Below those that the kernel hands to outgoing connections, and none twice."""
 
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
+    for port in PORTS:
+        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return port
+    raise AssertionError("no port is free")
 
 
 def clean_environment(**settings):
@@ -34,6 +41,14 @@ def until(condition, what, pause=0.02):
     while not (found := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
         time.sleep(pause)
+    return found
+
+
+def alive(processes):
+    found = []
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            found += [process] * (process.status() != psutil.STATUS_ZOMBIE)
     return found
 
 

@@ -1,4 +1,4 @@
-"""The dataset that a job takes its readings from."""
+"""The dataset that a job takes its readings from, and PostgreSQL's reserve of space."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -21,3 +21,4 @@ def upgrade() -> None:
         ),
     )
     op.create_index("ix_job_readings_dataset_id", "job_readings", ["dataset_id"])
+    op.create_table("reserve", sa.Column("filler", sa.String(400), nullable=False))
