@@ -1,5 +1,6 @@
 """Which column plays which role, and how its values are to be read."""
 
+import sys
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
@@ -7,8 +8,22 @@ from pydantic import AfterValidator, Field, model_validator
 
 from estimator.frozen import Options
 
+_BEYOND_PRINTING = 10**sys.int_info.default_max_str_digits
+
+
+def _printable(code: int) -> int:
+    if abs(code) >= _BEYOND_PRINTING:
+        raise ValueError("the number has thousands of digits: give the code that the file holds")
+    return code
+
+
 Name = Annotated[str, Field(min_length=1, max_length=500)]
-Label = bool | int | float | Annotated[str, Field(max_length=500)]
+Label = (
+    bool
+    | Annotated[int, AfterValidator(_printable)]
+    | float
+    | Annotated[str, Field(max_length=500)]
+)
 Moderate = Annotated[float, Field(ge=-1e15, le=1e15)]
 Positive = Annotated[float, Field(gt=0, le=1e15)]
 TransformName = Literal["none", "log10", "log2", "ln"]

@@ -54,6 +54,11 @@ def test_counts_that_no_machine_could_hold_are_refused():
     assert pointers(vecurve.correlate, data, panel) == ["/markers/0/grid/points"]
 
 
+def test_a_code_too_long_to_print_is_refused():
+    request = trials.request(missing_values=[HUGE**2])
+    assert pointers(vecurve.analyse, trials.trial_csv(), request) == ["/missing_values/0"]
+
+
 def test_a_near_name_is_suggested_among_thousands():
     frame = trials.trial()[:50]
     frame = frame.reindex(columns=[*(f"cytokine {n}" for n in range(1500)), *frame])

@@ -6,6 +6,7 @@ import json
 import lzma
 import struct
 import zipfile
+import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -137,6 +138,12 @@ def r_sequence(length):
     return ints(238) + about + r_vector("real", [length, 1, 1]) + ints(254)
 
 
+def xz_with_largest_dictionary():
+    packed = lzma.compress(b"a,b\n1,2\n", preset=0)
+    header = packed[12:16] + bytes([40]) + packed[17:20]
+    return packed[:12] + header + struct.pack("<I", zlib.crc32(header)) + packed[24:]
+
+
 def stata_claiming(rows):
     buffer = io.BytesIO()
     pd.DataFrame(np.ones((2, 90))).add_prefix("c").to_stata(buffer, version=117)
@@ -236,6 +243,7 @@ TEXT_FILES = {
     "xz, one line of 15 million fields": upload(
         lambda: lzma.compress(b"a,b\n" + b"1,2\n" * 400 + b"," * 15_000_000, preset=1), REPEATED
     ),
+    "xz, a dictionary of 4 GB": upload(xz_with_largest_dictionary, "damaged", 422),
     "zip, 150 MB of zeros": upload(lambda: zipped(trial=b"0,0\n" * 37_000_000), "repetition"),
     "Dataset-JSON in xz, 5 million cells": upload(
         lambda: lzma.compress(dataset_json("abcdefghij", [[0] * 10] * 500_000, "1.1"), preset=1),
@@ -254,6 +262,9 @@ BINARY_FILES = {
     ),
     "ods, one long text in 100,000 cells": upload(
         lambda: ods((1, 10, "name"), (10_000, 10, "x" * 10_000)), "expands too far", 422
+    ),
+    "ods, a cell below a million empty rows": upload(
+        lambda: ods((1, 26, "name"), (10**6, 26, ""), (1, 1, "1")), "cell A1000002 and to cell Z1,"
     ),
     "ods, a cell repeated 90 million times": upload(
         lambda: ods((1, 90, "name"), (10**6, 90, "1")), "cell CL1000001"
