@@ -3,7 +3,7 @@ PYTHON ?= $(firstword $(shell for p in python3 python3.13 python3.12 python3.11;
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: install demo test lint reference wheel bench soak validate constraints
+.PHONY: install demo test lint reference wheel floors fuzz bench soak validate constraints
 
 install: .venv/.installed
 
@@ -25,6 +25,12 @@ reference: install
 wheel: install
 	$(BIN)/python -m benchmarks.installation
 
+floors: .venv/.installed-floors
+	$(BIN)/python -m benchmarks.floors $(PYTHON)
+
+fuzz: .venv/.installed-test
+	$(BIN)/python -m tests.fuzz 300
+
 bench: .venv/.installed-test
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.wider_models
@@ -41,7 +47,7 @@ validate: install
 
 constraints:
 	$(PYTHON) -m venv --clear build/pins
-	build/pins/bin/pip install --quiet '.[test,lint]'
+	build/pins/bin/pip install --quiet '.[test,lint,floors]'
 	build/pins/bin/pip list --format freeze --exclude vecurve --exclude pip --exclude setuptools > constraints.txt
 
 $(BIN)/python:

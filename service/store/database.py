@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from sqlalchemy import Double
+from sqlalchemy import Double, Select
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.orm import Session
 from sqlalchemy.sql.expression import FunctionElement
@@ -37,7 +37,13 @@ def _now_in_postgresql(*_: Any, **__: Any) -> str:
     return "CAST(extract(epoch FROM clock_timestamp()) AS double precision)"
 
 
-def drop_connection_if_large(session: Session, size: int) -> None:
+def stored_bytes(session: Session, query: Select[bytes] | Select[bytes | None]) -> bytes | None:
+    content: bytes | None = session.scalar(query, execution_options={"binary": True})
+    _drop_connection_if_large(session, len(content or b""))
+    return content
+
+
+def _drop_connection_if_large(session: Session, size: int) -> None:
     """After this transaction. It would keep a buffer of that size for as long as it is pooled."""
     connection = session.connection()
     if size > LARGE_BYTES and connection.dialect.name == "postgresql":
@@ -64,7 +70,7 @@ class Database:
     def write(self, adding: int = 0) -> Iterator[Session]:
         """For about so many more bytes. Commits at the end; on SQLite it holds the one lock."""
         with self._transaction() as session:
-            drop_connection_if_large(session, adding)
+            _drop_connection_if_large(session, adding)
             self.backend.check_room(adding)
             yield session
 

@@ -4,6 +4,7 @@ from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import Session
 
 from service.store import owned, usage
+from service.store.database import stored_bytes
 from service.store.models import UNFINISHED, Dataset, Job, JobReadings
 from vecurve.refusal import RefusalError
 
@@ -14,6 +15,14 @@ def add(session: Session, dataset: Dataset, quota: int | None) -> None:
     owned.take_turn(session, dataset.owner)
     usage.check_quota(session, dataset.owner, dataset.size, quota)
     session.add(dataset)
+
+
+def with_content(session: Session, owner: str, dataset_id: str) -> tuple[Dataset, bytes]:
+    dataset = owned.find(session, Dataset, owner, dataset_id)
+    content = stored_bytes(session, select(Dataset.content).where(Dataset.id == dataset_id))
+    if content is None:
+        raise owned.not_found(Dataset)
+    return dataset, content
 
 
 def _uses(dataset_id: str) -> ColumnElement[bool]:

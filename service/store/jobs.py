@@ -119,7 +119,7 @@ def delete(session: Session, owner: str, job_id: str) -> None:
 
 def result(session: Session, owner: str, job_id: str) -> tuple[Job, bytes]:
     job = owned.find(session, Job, owner, job_id)
-    stored = session.get(JobFile, (job_id, work.RESULT))
+    stored = work.file_of(session, job_id, work.RESULT)
     if stored is None or job.status != Status.SUCCEEDED:
         remedy = (
             "Poll it until it has succeeded."
@@ -131,7 +131,7 @@ def result(session: Session, owner: str, job_id: str) -> tuple[Job, bytes]:
         raise RefusalError(
             "no_result", f"The job has no result: its status is {job.status}. {remedy}", 409
         )
-    return job, stored.content
+    return job, stored
 
 
 def still_unfinished(session: Session, job_ids: list[str]) -> set[str]:

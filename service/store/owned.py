@@ -19,16 +19,20 @@ def find(session: Session, table: type[Row], owner: str, row_id: str, *, lock: b
     """What belongs to another key looks exactly like what does not exist."""
     row = session.get(table, row_id, with_for_update=lock) if re.fullmatch(ID, row_id) else None
     if row is None or row.owner != owner:
-        what = table.__name__.lower()
-        detail = f"There is no {what} with that id. GET /v1/{what}s lists yours."
-        raise RefusalError(f"{what}_not_found", detail, 404)
+        raise not_found(table)
     return row
+
+
+def not_found(table: type[Owned]) -> RefusalError:
+    what = table.__name__.lower()
+    detail = f"There is no {what} with that id. GET /v1/{what}s lists yours."
+    return RefusalError(f"{what}_not_found", detail, 404)
 
 
 def take_turn(session: Session, owner: str) -> None:
     """One key's additions take turns, as all do on SQLite, so that two cannot both be first."""
     if session.get_bind().dialect.name == "postgresql":
-        session.execute(select(1).select_from(func.pg_advisory_xact_lock(1, func.hashtext(owner))))
+        session.execute(select(func.pg_advisory_xact_lock(1, func.hashtext(owner))))
 
 
 def page(

@@ -36,7 +36,7 @@ class Postgresql:
             connect_args=LOST_NETWORK | {"options": options},
         )
         self._watch()
-        event.listen(self.engine, "before_cursor_execute", _answer_in_binary)
+        event.listen(self.engine, "before_cursor_execute", _answer_in_binary, named=True)
 
     def check_room(self, adding: int) -> None:
         """The server's disk cannot be seen from here: only a write shows it to be full."""
@@ -86,7 +86,7 @@ class Postgresql:
         event.listen(self.engine, "do_connect", connect)
 
 
-def _answer_in_binary(_: Any, cursor: Any, statement: str, *__: Any) -> None:
+def _answer_in_binary(cursor: Any, context: Any, **_: Any) -> None:
     """As text, stored bytes would arrive in hexadecimal, at twice their size."""
-    if statement.startswith("SELECT"):
+    if context.execution_options.get("binary"):
         cursor.format = Format.BINARY

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import delete, func, select, update
 from sqlalchemy.orm import Session
 
-from service.store.database import Now
+from service.store.database import Now, stored_bytes
 from service.store.models import UNFINISHED, Counter, Job, JobFile, Stage, Status, Unit, new_id
 
 INPUT, PROVENANCE, RESULT = "input", "provenance", "result"
@@ -124,13 +124,13 @@ def kind_of(session: Session, job_id: str) -> str | None:
 
 
 def file_of(session: Session, job_id: str, name: str) -> bytes | None:
-    return session.scalar(
-        select(JobFile.content).where(JobFile.job_id == job_id, JobFile.name == name)
+    return stored_bytes(
+        session, select(JobFile.content).where(JobFile.job_id == job_id, JobFile.name == name)
     )
 
 
 def output_of(session: Session, unit: UnitId) -> bytes | None:
-    return session.scalar(select(Unit.output).filter_by(**unit._asdict()))
+    return stored_bytes(session, select(Unit.output).filter_by(**unit._asdict()))
 
 
 def _release(session: Session, job: Job) -> list[UnitId]:

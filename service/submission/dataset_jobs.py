@@ -9,8 +9,8 @@ from estimator.errors import Fault, InvalidInputError
 from estimator.trial import Table, join_readings
 from service.kinds import AnyWork, DatasetKind
 from service.settings import Settings
-from service.store import owned
-from service.store.database import Database, drop_connection_if_large
+from service.store import datasets
+from service.store.database import Database
 from service.store.jobs import NewJob
 from service.store.models import Dataset
 from service.submission import sizes
@@ -105,7 +105,5 @@ def _stored(
     database: Database, limits: FileLimits, owner: str, dataset_id: str
 ) -> tuple[Dataset, Table]:
     with database.read() as session:
-        dataset = owned.find(session, Dataset, owner, dataset_id)
-        drop_connection_if_large(session, dataset.size)
-        content = dataset.content
+        dataset, content = datasets.with_content(session, owner, dataset_id)
     return dataset, read_table(content, ReadOptions(**dataset.options), limits)

@@ -30,7 +30,7 @@ OURS = ("estimator", "vecurve")
 
 def snapshot():
     with tempfile.TemporaryDirectory() as folder:
-        document = create_app(Service.of(Settings(data_dir=folder))).openapi()
+        document = create_app(Service(Settings(data_dir=folder))).openapi()
     return {
         "operations": {
             f"{method.upper()} {path}": _operation(operation)
