@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from service.settings import Settings
-from tests.support.needs import program
+from tests.support.needs import need, program
 from tests.support.processes import clean_environment, vecurve
 
 ROOT = Path(__file__).parents[2]
@@ -19,7 +19,7 @@ EXAMPLES = {
     for number, (language, code) in enumerate(
         re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
     )
-    if language == "python" or (language == "sh" and "curl" in code)
+    if language in ("python", "r") or (language == "sh" and "curl" in code)
 }
 MANUAL = "".join(page.read_text() for page in PAGES)
 
@@ -31,26 +31,39 @@ def folder(tmp_path_factory):
     return made
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
-def test_an_example_runs_and_shows_curves(name, folder, url):
-    language, code = EXAMPLES[name]
+def run(language, code, folder, url):
     if language == "sh":
         program("curl")
-    command = [sys.executable, "-c"] if language == "python" else ["bash", "-eo", "pipefail", "-c"]
-    done = subprocess.run(
-        [*command, code.replace("http://127.0.0.1:8000", url)],
+    if language == "r":
+        loaded = subprocess.run([program("Rscript"), "-e", "library(httr2); library(jsonlite)"], capture_output=True)
+        need(loaded.returncode == 0, "R's httr2")
+    (folder / "example").write_text(code.replace("http://127.0.0.1:8000", url))
+    command = {"python": [sys.executable], "sh": ["bash", "-eo", "pipefail"], "r": ["Rscript"]}
+    return subprocess.run(
+        [*command[language], "example"],
         cwd=folder,
         env=clean_environment() | {"NO_PROXY": "*"},
         capture_output=True,
         text=True,
         timeout=240,
     )
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_an_example_runs_and_shows_curves(name, folder, url):
+    done = run(*EXAMPLES[name], folder, url)
     assert done.returncode == 0, done.stderr
     assert "marginal" in done.stdout
 
 
-def test_there_are_examples_in_both_languages():
-    assert {language for language, _ in EXAMPLES.values()} == {"python", "sh"}
+def test_the_r_example_shows_why_a_request_is_refused(folder, url):
+    (code,) = (code for language, code in EXAMPLES.values() if language == "r")
+    done = run("r", code.replace('column = "marker"', 'column = "markr"'), folder, url)
+    assert "Did you mean 'marker'?" in done.stderr
+
+
+def test_there_are_examples_in_each_language():
+    assert {language for language, _ in EXAMPLES.values()} == {"python", "sh", "r"}
 
 
 def test_every_setting_and_warning_is_in_the_manual():
