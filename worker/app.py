@@ -1,6 +1,6 @@
 """The worker's processes.
 
-The parent only feeds its children, and opens the database only once they are gone: neither a
+The parent only feeds its children, and has the database open only before and after them: neither a
 pooled connection nor SQLite's locks may cross a fork.
 """
 

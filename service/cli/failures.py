@@ -1,5 +1,9 @@
 """Errors in a line or two, and the exit codes."""
 
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from pydantic import ValidationError
 
 from vecurve import JobError, ServiceError
@@ -11,6 +15,16 @@ JOB_FAILED, BAD_INPUT, UNAVAILABLE, DISTRUSTED = 1, 2, 3, 4
 
 class DistrustError(Exception):
     """Under `--strict`, a warning bears on trust."""
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        lines, status = explain(error)
+        print("\n".join(lines), file=sys.stderr)
+        sys.exit(status)
 
 
 def explain(error: Exception) -> tuple[list[str], int]:

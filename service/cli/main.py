@@ -1,11 +1,9 @@
 """The `vecurve` command."""
 
-import sys
-
 import typer
 
 from service.cli import analyse, correlates, demo, jobs, keys, run, simulate, storage
-from service.cli.failures import explain
+from service.cli.failures import explained
 
 app = typer.Typer(
     help="Vaccine efficacy curves by immune marker and baseline serostatus.",
@@ -48,9 +46,5 @@ def _options(
 
 
 def main() -> None:
-    try:
+    with explained():
         app(prog_name="vecurve")
-    except Exception as error:
-        lines, status = explain(error)
-        print("\n".join(lines), file=sys.stderr)
-        sys.exit(status)

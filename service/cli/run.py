@@ -41,9 +41,7 @@ def worker(
 
     if check:
         raise typer.Exit(0 if pulse.is_alive() else 1)
-    from service.runtime.database import refuse_newer_database
-
-    refuse_newer_database(Settings())
+    Settings()  # A bad setting is reported here, in one line.
     command = environment.python_module("worker", concurrency or _cores())
     os.execve(command[0], command, os.environ | environment.WORKER)
 

@@ -4,7 +4,7 @@ import logging
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import Double, Select
 from sqlalchemy.ext.compiler import compiles
@@ -14,8 +14,10 @@ from sqlalchemy.sql.expression import FunctionElement
 from service.logs import log
 from service.settings import Settings
 from service.store.failures import UNAVAILABLE, DiskFullError, cause_of, is_disk_full
-from service.store.postgresql import Postgresql
 from service.store.sqlite import Sqlite
+
+if TYPE_CHECKING:
+    from service.store.postgresql import Postgresql
 
 LARGE_BYTES = 16_000_000
 
@@ -55,7 +57,7 @@ class Database:
         if settings.database_url is None:
             settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
         self.is_sqlite = settings.database.startswith("sqlite")
-        self.backend = Sqlite(settings) if self.is_sqlite else Postgresql(settings)
+        self.backend = Sqlite(settings) if self.is_sqlite else _postgresql(settings)
         self.engine = self.backend.engine
         self._reader = self.engine.execution_options(read_only=True)
         self.was_full = False
@@ -109,3 +111,10 @@ class Database:
                 raise
             self.was_full = True
             raise DiskFullError from None
+
+
+def _postgresql(settings: Settings) -> "Postgresql":
+    """Imported only now: its driver would slow every start of the embedded service."""
+    from service.store.postgresql import Postgresql
+
+    return Postgresql(settings)

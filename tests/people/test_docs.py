@@ -35,7 +35,9 @@ def run(language, code, folder, url):
     if language == "sh":
         program("curl")
     if language == "r":
-        loaded = subprocess.run([program("Rscript"), "-e", "library(httr2); library(jsonlite)"], capture_output=True)
+        loaded = subprocess.run(
+            [program("Rscript"), "-e", "library(httr2); library(jsonlite)"], capture_output=True
+        )
         need(loaded.returncode == 0, "R's httr2")
     (folder / "example").write_text(code.replace("http://127.0.0.1:8000", url))
     command = {"python": [sys.executable], "sh": ["bash", "-eo", "pipefail"], "r": ["Rscript"]}
