@@ -13,13 +13,15 @@ from functools import partial
 from service.broker import Broker
 from service.logs import log
 from service.settings import Settings
-from service.store import recovery, schema
+from service.store import recovery, schema, space
 from service.store.database import Database
 from service.store.failures import cause_of
 from service.store.work import UnitId
 from vecurve.refusal import RefusalError
 
 LONGEST_SWEEP_INTERVAL = 1.0
+FULL_DISK_INTERVAL = 5.0
+"""Each sweep then vacuums, and tries a write."""
 
 
 class Dispatcher:
@@ -68,7 +70,8 @@ class Dispatcher:
                 self._attempt("publish", partial(self._publish, units))
             if time.monotonic() >= next_sweep:
                 self._attempt("sweep", self._sweep)
-                next_sweep = time.monotonic() + self._interval
+                pause = FULL_DISK_INTERVAL if self._database.was_full else self._interval
+                next_sweep = time.monotonic() + pause
 
     def _publish(self, units: list[UnitId]) -> None:
         for unit in units:
@@ -82,19 +85,20 @@ class Dispatcher:
                 self._other_version = refusal
                 raise
         self._other_version = None
+        self._on_sweep()
+        space.check(self._database)
         if self._leases_could_be_renewed():
             self._publish(recovery.reclaim_expired(self._database, self._settings.max_attempts))
         queued, overdue = recovery.count_queued(self._database, 2 * self._interval)
-        self._on_sweep()
         # Only a queue shorter than the work has lost messages. This keeps a long wait for a
         # worker from filling Redis with copies.
         if overdue and self.broker.depth() < queued:
             self._publish(recovery.take_overdue(self._database, 2 * self._interval))
 
     def _leases_could_be_renewed(self) -> bool:
-        """After an outage every lease has run out, through no fault of its holder."""
+        """After an outage or a full disk, leases have run out through no fault of the holders."""
         now, lease = time.monotonic(), self._settings.lease_seconds
-        if now - self._last_heard > max(0.75 * lease, 2 * LONGEST_SWEEP_INTERVAL):
+        if now - self._last_heard > max(lease / 2, 2 * LONGEST_SWEEP_INTERVAL):
             self._heard_since = now
         self._last_heard = now
         return now - self._heard_since > lease / 2

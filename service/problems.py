@@ -16,7 +16,9 @@ class Problem(BaseModel):
     status: int
     code: str = Field(description="Stable; branch on this.", examples=["unknown_column"])
     detail: str = Field(examples=["The data have no column 'titre'. Did you mean 'titer'?"])
-    errors: list[Fault] | None = Field(None, description="Every fault that was found.")
+    errors: list[Fault] | None = Field(
+        None, description=f"The faults found, up to {LISTED_FAULTS}."
+    )
     warnings: list[Notice] | None = Field(
         None, description="The checks that fired before a fit failed."
     )
@@ -44,7 +46,10 @@ class Problem(BaseModel):
     def of_faults(cls, faults: list[Fault]) -> Self:
         """Takes the faults' code where they share one."""
         codes, more = {fault.code for fault in faults}, len(faults) - 1
-        detail = faults[0].detail + (f" ({more} more in `errors`.)" if more else "")
+        listed = (
+            " in `errors`" if more < LISTED_FAULTS else f"; `errors` has the first {LISTED_FAULTS}"
+        )
+        detail = faults[0].detail + (f" ({more} more{listed}.)" if more else "")
         return cls.of(
             codes.pop() if len(codes) == 1 else "invalid_input",
             detail,

@@ -17,7 +17,9 @@ class Retention:
 
     def start(self) -> None:
         if self._days:
-            threading.Thread(target=self._run, args=[self._days], daemon=True).start()
+            threading.Thread(
+                target=self._run, args=[self._days], name="retention", daemon=True
+            ).start()
 
     def stop(self) -> None:
         self._stopping.set()

@@ -7,6 +7,7 @@ from sqlalchemy.orm import Session
 
 from service.store import work
 from service.store.database import Database
+from worker.patience import patiently
 
 Stored = TypeVar("Stored")
 
@@ -29,8 +30,11 @@ class Inputs:
         return self._read(lambda session: work.output_of(session, unit))
 
     def _read(self, query: Callable[[Session], Stored | None]) -> Stored:
-        with self._database.read() as session:
-            stored = query(session)
+        def read() -> Stored | None:
+            with self._database.read() as session:
+                return query(session)
+
+        stored = patiently(read)
         if stored is None:
             raise JobOverError
         return stored

@@ -20,11 +20,11 @@ from service.store.database import Database
 from service.store.failures import UNAVAILABLE, DiskFullError, cause_of
 from vecurve.refusal import RefusalError
 from worker.inputs import Inputs, JobOverError
+from worker.patience import patiently
 from worker.units import Units
 
 Outcome = TypeVar("Outcome")
 
-DATABASE_PATIENCE_SECONDS = 60
 DISK_PAUSE_SECONDS = 5
 
 
@@ -58,6 +58,9 @@ class Runner:
                     logging.WARNING,
                     cause=cause_of(error),
                 )
+            except Exception as error:
+                # Celery would log its message, which can quote a participant's value.
+                logs.log("unit not stored; its lease will run out", logging.ERROR, error)
 
     def _run_leased(self, lease: work.Lease) -> None:
         logs.log("unit started")
@@ -86,24 +89,25 @@ class Runner:
     def _store(
         self, lease: work.Lease, change: Callable[[Session], Outcome], size: int = 0
     ) -> Outcome | None:
-        """Finished work is worth waiting out a short outage for, and a full disk however long."""
-        deadline = time.monotonic() + DATABASE_PATIENCE_SECONDS
+        """Waits for room however long it takes, unless the job is ended meanwhile."""
+
+        def write() -> Outcome:
+            with self._database.write(size) as session:
+                schema.require_current(session)
+                return change(session)
+
+        def is_wanted() -> bool:
+            with self._database.read() as session:
+                return bool(jobs.still_unfinished(session, [lease.unit.job_id]))
+
         while True:
             try:
-                with self._database.write(size) as session:
-                    schema.require_current(session)
-                    return change(session)
+                return patiently(write)
             except DiskFullError:
                 logs.log("disk full; the unit waits for room", logging.ERROR)
-                time.sleep(DISK_PAUSE_SECONDS)
-                self._database.give_back_space()
-                with self._database.read() as session:
-                    if not jobs.still_unfinished(session, [lease.unit.job_id]):
-                        return None
-            except UNAVAILABLE:
-                if time.monotonic() > deadline:
-                    raise
-                time.sleep(0.5)
+            time.sleep(DISK_PAUSE_SECONDS)
+            if not patiently(is_wanted):
+                return None
 
     @contextmanager
     def _heartbeat(self, lease: work.Lease) -> Iterator[None]:

@@ -1,4 +1,4 @@
-"""Routes for whoever runs the service. They need no key, and tell nothing of any lab's data."""
+"""Routes for whoever runs the service. They need no key, and name no lab, file or value."""
 
 from fastapi import APIRouter, Response
 from fastapi.responses import PlainTextResponse
@@ -35,5 +35,5 @@ def get_readiness(service: Context) -> Health:
 
 @router.get("/metrics", response_class=PlainTextResponse)
 def get_metrics(service: Context) -> Response:
-    """In Prometheus' text format. Every API process gives the figures of the whole service."""
+    """In Prometheus' text format. The figures are those of the whole service."""
     return Response(generate_latest(Metrics(service)), media_type=CONTENT_TYPE_PLAIN_0_0_4)

@@ -29,7 +29,7 @@ MEANINGS = {
     404: "No such thing belongs to this key.",
     409: "Not possible in the present state, or within the key's quota.",
     413: "The body is too large.",
-    422: "The request or the data cannot be used; `errors` lists every fault.",
+    422: "The request or the data cannot be used; `errors` lists the faults.",
     429: "Too many unfinished jobs, or waiting uploads. See Retry-After.",
     503: "The database is away, or the service is stopping. See Retry-After.",
     507: "A disk is full.",

@@ -9,16 +9,23 @@ from service.api.lines import LARGE_BYTES
 from service.store import datasets
 from service.store.database import Database
 from service.store.owned import ID
+from vecurve.files.formats import SIGNATURES
+from vecurve.files.packing import compression
 
-PACKED = (b"PK", b"\x1f\x8b", b"PAR1", b"BZh", b"\xfd7zXZ")
-PACKING_RATIO = 10
+PACKING_RATIO = 20
 JSON_COST = 4
 """Records are held as Python's objects on their way to a table."""
 DATASET_ID = re.compile(rf'"dataset_id"\s*:\s*"({ID})"'.encode())
 
 
 def of_upload(body: Body) -> int:
-    return body.size * (PACKING_RATIO if body.read(8).startswith(PACKED) else 1)
+    head = body.read(64)
+    packing = compression(head)
+    if packing == "gzip":
+        body.file.seek(max(0, body.size - 4))
+        return max(body.size, int.from_bytes(body.file.read(), "little"))
+    binary = packing or any(signature.match(head) for signature in SIGNATURES.values())
+    return body.size * (PACKING_RATIO if binary else 1)
 
 
 async def of_request(body: Body, database: Database, owner: str) -> int:

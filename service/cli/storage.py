@@ -19,7 +19,7 @@ WITHOUT_KEY = "(no key)"
 @app.command("list")
 def list_usage() -> None:
     """Show what each key has stored, and its id in the metrics."""
-    from service.cli.terminal import show_table
+    from service.cli.terminal import show_table, warn
     from service.runtime.database import opened
     from service.settings import Settings
     from service.store import keys, usage
@@ -39,6 +39,8 @@ def list_usage() -> None:
             for own, quota in [(stored[owner], usage.quota_of(session, owner, settings))]
         ]
     show_table("Stored data", ["Key", "Id", "Datasets", "Jobs", "Bytes", "Quota"], rows)
+    for name in sorted(settings.key_quotas.keys() - set(names.values())):
+        warn("unknown_key", f"VECURVE_KEY_QUOTAS names {name!r}, and no key has that name.")
 
 
 @app.command()

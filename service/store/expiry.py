@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import exists, select
 
 from service.store import datasets, jobs
 from service.store.database import Database, Now
@@ -22,11 +22,14 @@ def find(database: Database, days: float, owners: list[str] | None = None) -> li
     """Jobs that ended so long ago, then uploads of that age which no other job names."""
     cutoff = Now() - days * DAY_SECONDS
     staying = Job.finished_at.is_(None) | (Job.finished_at >= cutoff)
-    named = select(Job.dataset_id).where(staying, Job.dataset_id.is_not(None))
-    read = select(JobReadings.dataset_id).join(Job).where(staying)
+    named = exists().where(staying, Job.dataset_id == Dataset.id)
+    read = exists().where(
+        staying, JobReadings.job_id == Job.id, JobReadings.dataset_id == Dataset.id
+    )
     ended = select(Job.id, Job.owner).where(Job.finished_at < cutoff)
+    # Inline records go with their last job.
     unused = select(Dataset.id, Dataset.owner).where(
-        Dataset.created_at < cutoff, Dataset.id.not_in(named.union(read))
+        Dataset.created_at < cutoff, ~Dataset.inline, ~named, ~read
     )
     with database.read() as session:
         return [

@@ -3,6 +3,7 @@
 Whatever is written goes first to the log and then to the file, and even a deletion is a write.
 """
 
+import math
 import os
 import shutil
 import sqlite3
@@ -18,6 +19,8 @@ from service.settings import Settings
 from service.store.failures import DiskFullError
 
 PRAGMAS = ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON")
+LOCK_SECONDS = 10
+READER_MILLISECONDS = 500
 INCREMENTAL = 2
 PAGE_BYTES = 4096
 RESERVE_BYTES = 2_000_000
@@ -32,7 +35,7 @@ class Sqlite:
         self.engine = create_engine(
             settings.database,
             hide_parameters=True,
-            connect_args={"timeout": 10},
+            connect_args={"timeout": LOCK_SECONDS},
             pool_size=10,
             max_overflow=40,
         )
@@ -56,15 +59,11 @@ class Sqlite:
     def give_back_space(self, *, urgently: bool) -> None:
         """Shortens the file, and empties the log, where deleted data would otherwise linger."""
         with self._direct() as direct:
-            _empty_log(direct)
-            left = _pragma(direct, "freelist_count")
-            while left:
+            before = math.inf
+            while _empty_log(direct) and 0 < (left := _pragma(direct, "freelist_count")) < before:
                 pages = min(max(self._free() // (4 * PAGE_BYTES), 1), MOST_PAGES_AT_ONCE)
                 direct.executescript(f"PRAGMA incremental_vacuum({pages})")
-                _empty_log(direct)
-                before, left = left, _pragma(direct, "freelist_count")
-                if left >= before:
-                    break
+                before = left
         self._keep_reserve()
 
     def prepare_for_a_full_disk(self) -> None:
@@ -104,10 +103,16 @@ def _pragma(direct: Any, name: str) -> int:
     return int(direct.execute(f"PRAGMA {name}").fetchone()[0])
 
 
-def _empty_log(direct: Any) -> None:
-    # On a full disk the log may not fit into the file until that has been shortened.
-    with suppress(sqlite3.OperationalError):
-        direct.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()
+def _empty_log(direct: Any) -> bool:
+    """False if a reader is in the way. Writers wait meanwhile, so it is not waited for long."""
+    direct.execute(f"PRAGMA busy_timeout={READER_MILLISECONDS}")
+    try:
+        return not _pragma(direct, "wal_checkpoint(TRUNCATE)")
+    except sqlite3.OperationalError:
+        # On a full disk the log may not fit into the file until that has been shortened.
+        return True
+    finally:
+        direct.execute(f"PRAGMA busy_timeout={1000 * LOCK_SECONDS}")
 
 
 def _configure(connection: Any, _: Any) -> None:

@@ -19,7 +19,7 @@ QUIET_SECONDS = 1
 """A statement that is silent for this long is slow, or its server is frozen."""
 PING_SECONDS = 3
 LONGEST_SILENCE_SECONDS = 600
-SILENT = "the server accepts connections but does not answer"
+SILENT = "the server is frozen or out of reach: it does not answer"
 
 
 class Watchdog:

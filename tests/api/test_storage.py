@@ -1,11 +1,15 @@
 """Quotas, usage and expiry, on both databases."""
 
+import sqlite3
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import pytest
 from sqlalchemy import update
 
-from service.store import expiry, keys
+from service.settings import Settings
+from service.store import expiry, keys, schema
+from service.store.database import Database
 from service.store.models import Dataset, Job
 from tests.support import trials
 from tests.support.cluster import Cluster
@@ -18,7 +22,7 @@ QUOTA = int(3.5 * SIZE)
 
 @pytest.fixture(scope="module")
 def cluster(new_database, tmp_path_factory):
-    quotas = f"roomy={100 * SIZE}, ageing=none"
+    quotas = f"roomy={100 * SIZE}, ageing=none,misspelt=1GB"
     with Cluster(
         tmp_path_factory.mktemp("cluster"),
         new_database(),
@@ -72,9 +76,9 @@ def test_usage_is_shown_to_the_owner_the_operator_and_the_metrics(cluster):
         used, result = client.usage(), client.download(job, "result")
     assert (used["jobs"], used["job_bytes"]) == (1, len(result))
     assert (used["bytes"], used["quota_bytes"]) == (SIZE + len(result), 100 * SIZE)
-    (row,) = (
-        line for line in cluster.command("storage", "list").stdout.splitlines() if "roomy" in line
-    )
+    listed = cluster.command("storage", "list").stdout
+    assert "names 'misspelt', and no key" in listed
+    (row,) = (line for line in listed.splitlines() if "roomy" in line)
     _, key_id, *figures = row.split()
     assert figures == ["1", "1", f"{used['bytes']:,}", f"{100 * SIZE:,}"]
     assert cluster.metric(f'vecurve_stored_bytes{{key="{key_id}"}}') == used["bytes"]
@@ -134,3 +138,21 @@ def test_a_retention_period_deletes_by_itself_but_spares_unfinished_jobs(tmp_pat
         assert ([job.id for job in client.jobs()], client.usage()["datasets"]) == ([waiting.id], 1)
         client.cancel(waiting)
         until(lambda: client.usage()["bytes"] == 0, "the rest to expire")
+
+
+def test_a_deletion_does_not_wait_out_a_long_reader_of_the_embedded_database(tmp_path):
+    with closing(Database(Settings(data_dir=tmp_path))) as database:
+        schema.migrate(database)
+        with closing(sqlite3.connect(tmp_path / "vecurve.db")) as backup:
+            backup.execute("BEGIN")
+            backup.execute("SELECT * FROM jobs").fetchall()
+            statements = []
+            with database.remove() as session:
+                keys.create(session, "lab")
+                session.connection().connection.set_trace_callback(statements.append)
+    checkpoint = statements.index("PRAGMA wal_checkpoint(TRUNCATE)")
+    assert statements[checkpoint - 1 :] == [
+        "PRAGMA busy_timeout=500",
+        "PRAGMA wal_checkpoint(TRUNCATE)",
+        "PRAGMA busy_timeout=10000",
+    ]

@@ -69,7 +69,7 @@ def body(content):
 
 def test_a_packed_file_and_a_named_dataset_count_for_the_table_that_they_hold(cluster):
     packed = gzip.compress(trials.trial_csv())
-    assert table_sizes.of_upload(body(packed)) >= len(trials.trial_csv())
+    assert table_sizes.of_upload(body(packed)) == len(trials.trial_csv())
     about = {"sha256": "", "inline": False, "options": {}, "content": b"", "size": 1000}
     description = {"rows": 2_000_000, "columns": [{}] * 20}
     with cluster.database.write() as session:

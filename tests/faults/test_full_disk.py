@@ -2,6 +2,7 @@
 
 import subprocess
 import tempfile
+import time
 from contextlib import closing, suppress
 from pathlib import Path
 
@@ -78,3 +79,13 @@ def test_the_operator_can_free_a_disk_that_uploads_have_filled(scene, small_disk
     assert pruned.stdout == f"Deleted jobs: 0; datasets: {stored + 1}.\n", pruned.stderr
     assert cluster.http.get("/readyz").status_code == 200
     assert cluster.http.post("/v1/datasets", content=content).status_code == 201
+
+
+def test_a_job_that_waits_for_room_is_not_blamed(small_disk, stage):
+    scene = stage(f"sqlite:///{small_disk}/test.db", lease_seconds=4, max_attempts=1)
+    job, _ = scene.during("chunk")
+    fill(small_disk)
+    scene.cluster.log.first("disk full; the unit waits for room")
+    time.sleep(5)  # Past the lease.
+    (small_disk / "filler").unlink()
+    scene.assert_unharmed(job)
