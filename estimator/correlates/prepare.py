@@ -49,6 +49,7 @@ def prepare(
     if findings.faults or cohort is None:
         raise InvalidInputError(findings.faults)
 
+    findings.warnings += outcome.cautions(cohort)
     warn_of_mostly_cases(cohort, request, findings)
     warn_of_subsample(columns, read.selection, cohort, assayed, assayed, request)
     arms = {

@@ -17,7 +17,7 @@ from estimator.request import Endpoint, Model
 from estimator.results import Notice, OutcomeCheck
 from estimator.trial.columns import Columns
 from estimator.trial.findings import Findings
-from estimator.trial.participants import Endpoints
+from estimator.trial.participants import Cohort, Endpoints
 from estimator.trial.row_selection import Selection
 
 Observer = Callable[[Floats], Floats]
@@ -115,6 +115,10 @@ class Outcome(ABC):
     def settled(self, endpoints: Endpoints, findings: Findings) -> Self:
         """With the defaults that depend on the data."""
         return self
+
+    def cautions(self, cohort: Cohort) -> list[Notice]:
+        """Warnings that need no fit, and so hold for every question asked of the trial."""
+        return []
 
     @property
     @abstractmethod

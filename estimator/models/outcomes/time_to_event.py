@@ -24,7 +24,7 @@ from estimator.results import ARMS, Incidence, Notice, OutcomeCheck
 from estimator.trial.columns import Columns
 from estimator.trial.findings import Findings
 from estimator.trial.follow_up import OUTCOME, check_times, read_events, time_columns
-from estimator.trial.participants import Endpoints
+from estimator.trial.participants import Cohort, Endpoints
 from estimator.trial.row_selection import Selection
 
 CHECKED_TIMES = 40
@@ -97,6 +97,19 @@ class TimeToEvent(Outcome):
             findings.refuse("piece_without_event", detail, "/model/breaks", column)
         model = self.model.model_copy(update={"hazard": hazard, "breaks": breaks})
         return replace(self, model=model)
+
+    def cautions(self, cohort: Cohort) -> list[Notice]:
+        notices = []
+        for name, arm in zip(ARMS, (~cohort.vaccine, cohort.vaccine), strict=True):
+            if (last := cohort.endpoints.numbers[arm].max()) < self._horizon[0]:
+                message = (
+                    f"Follow-up in the {name} arm ends at {last:g}, before the horizon. Its "
+                    "observed risk is that at the end, so the arms are compared over unlike times, "
+                    "and any fitted risk of that arm is no more than an extrapolation. Lower "
+                    "outcome.horizon."
+                )
+                notices.append(Notice(code="horizon_beyond_arm", message=message))
+        return notices
 
     @staticmethod
     def _empty_pieces(breaks: list[float], event_times: Floats) -> list[str]:
@@ -197,13 +210,6 @@ class TimeToEvent(Outcome):
                 std_error=errors[index].tolist(),
                 fitted=fitted[index].tolist(),
             )
-            if (last := time[arm == index].max()) < times[-1]:
-                message = (
-                    f"Follow-up in the {name} arm ends at {last:g}, before the horizon. Its "
-                    "observed risk is that at the end, and its curve is an extrapolation. Lower "
-                    "outcome.horizon."
-                )
-                notices.append(Notice(code="horizon_beyond_arm", message=message))
             # Greenwood's error is 0 before the first event, so the fitted risk sets a floor.
             floor = np.sqrt(fitted[index] * (1 - fitted[index]) / (arm == index).sum())
             allowed = np.maximum(

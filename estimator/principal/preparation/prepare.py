@@ -45,6 +45,7 @@ def prepare(
     outcome, readings = outcome.settled(cohort.endpoints, findings), baselines.readings
     points = Points(read.level, markers.values, markers.state, readings.values, readings.state)
     participants = Participants(**dict(cohort), points=points)
+    findings.warnings += outcome.cautions(cohort)
     warn_of_mostly_cases(cohort, analysis, findings)
     warn_of_subsample(
         columns, selection, cohort, participants.has_marker, participants.has_baseline, analysis

@@ -132,3 +132,10 @@ def test_a_refusal_points_at_its_marker(second, shape, pointer):
 def test_two_markers_of_one_name():
     asked = request(BINARY, MARKER, NOISE | {"name": "marker"})
     assert "two markers are named 'marker'" in refusal(panels.trial(BINARY), asked).detail
+
+
+def test_a_placebo_arm_that_is_not_followed_to_the_horizon():
+    frame = panels.trial(TIME)
+    assert warned("horizon_beyond_arm", frame, TIME) == []
+    frame.loc[(frame.arm == 0) & (frame.days > 120), ["outcome", "days"]] = 0, 120
+    assert warned("horizon_beyond_arm", frame, TIME) == [None]

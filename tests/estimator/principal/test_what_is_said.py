@@ -5,7 +5,7 @@ import pytest
 
 from estimator import Analysis, FitError, analyse
 from estimator.jobs import AnalysisWork
-from tests.support import trials
+from tests.support import outcome_trials, trials
 
 UNIDENTIFIED = trials.request(marker={"column": "marker", "limit": 1}, baseline=None, covariates=[])
 
@@ -102,3 +102,11 @@ def test_default_sensitivity_keeps_to_believable_risks_where_every_slope_fits():
     risks = np.array([fit.curves["marginal"].risk_placebo.estimate for fit in fits])
     assert fits[0].value < 0 < fits[-1].value
     assert (risks.max(axis=1) / risks.min(axis=1) < 100).all()
+
+
+def test_a_failed_fit_warns_of_an_arm_that_is_not_followed_to_the_horizon():
+    frame = outcome_trials.trial(outcome_trials.TIME)
+    frame.loc[(frame.arm == 0) & (frame.days > 120), ["outcome", "days"]] = 0, 120
+    frame.loc[frame.site == 3, "outcome"] = 0
+    error = failure(frame, outcome_trials.request(outcome_trials.TIME))
+    assert "horizon_beyond_arm" in trials.codes(error)
