@@ -169,12 +169,16 @@ def _search(steps: Steps) -> _Search:
 
 def _unit(steps: Steps, term: str) -> float:
     """The coefficient that moves η by a unit for each SD of what the term multiplies."""
+    structure = steps.trial.structure
     if term in ("marker", "arm:marker"):
         members, values = steps.sets.marker, steps.sets.marker.points.marker
+    elif term in structure.bend_terms:
+        members = steps.sets.marker
+        values = structure.bends(members.points.marker)[:, structure.bend_terms.index(term)]
     elif term in ("baseline", "arm:baseline"):
         members, values = steps.sets.baseline, steps.sets.baseline.points.baseline
     else:
-        names = [each.name for each in steps.trial.structure.continuous]
+        names = [each.name for each in structure.continuous]
         spreads = dict(zip(names, steps.trial.participants.continuous.std(axis=0), strict=True))
         return float(steps.outcome.unit / spreads.get(term, 1.0))
     variance = np.cov(values, aweights=members.unperturbed(), ddof=0)
@@ -182,13 +186,20 @@ def _unit(steps: Steps, term: str) -> float:
 
 
 def _sensitivity(steps: Steps, search: _Search) -> list[SensitivityFit] | None:
-    wanted = steps.trial.analysis.sensitivity
+    analysis = steps.trial.analysis
+    wanted = analysis.sensitivity
     if wanted is None:
         return None
     scanned = search.marker_profile if wanted.term == "marker" else None
     if scanned is None:
         term, unit = steps.model.terms.index(wanted.term), _unit(steps, wanted.term)
         scanned = profile.scan(steps.likelihood, term, search.near, unit)
+        if wanted.term != "marker" and None in scanned.interval(analysis.inference.level):
+            # The scan is about 0, from which an intercept can lie any number of units away.
+            error = 0.0 if search.covariance is None else search.covariance[term, term] ** 0.5
+            scanned = profile.refined_near(
+                steps.likelihood, scanned, search.near, error or unit, unit
+            )
         if len(peaks := scanned.peaks()):
             peak = scanned.coefficients[:, [peaks[scanned.log_likelihood[peaks].argmax()]]]
             scanned = profile.refined_near(steps.likelihood, scanned, peak, unit / 10, unit)

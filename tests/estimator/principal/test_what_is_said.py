@@ -110,3 +110,27 @@ def test_a_failed_fit_warns_of_an_arm_that_is_not_followed_to_the_horizon():
     frame.loc[frame.site == 3, "outcome"] = 0
     error = failure(frame, outcome_trials.request(outcome_trials.TIME))
     assert "horizon_beyond_arm" in trials.codes(error)
+
+
+@pytest.mark.parametrize(
+    ("outcome", "term"),
+    [
+        (outcome_trials.TIME, "intercept"),
+        (outcome_trials.BINARY, "arm:marker_bend[1]"),
+    ],
+)
+def test_default_sensitivity_spans_the_profile_interval_of_a_term_of_any_size(outcome, term):
+    frame = outcome_trials.trial(outcome, 1500)
+    frame[["marker", "closeout"]] *= 100
+    asked = outcome_trials.request(
+        outcome,
+        marker={"column": "marker", "limit": 100, "closeout_column": "closeout"},
+        grid={"points": 3},
+        model={"shape": "hinge", "knots": [200]},
+        sensitivity={"term": term},
+    )
+    result = analyse(frame, asked)
+    first, *_, last = result.sensitivity
+    assert first.value < result.coefficients[term].estimate < last.value
+    drops = [result.log_likelihood - fit.log_likelihood for fit in (first, last)]
+    assert drops == pytest.approx([1.92, 1.92], abs=0.1)
