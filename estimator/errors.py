@@ -49,6 +49,9 @@ class InvalidInputError(EstimatorError):
         self.faults = list({fault.detail: fault for fault in faults}.values())
         super().__init__(" ".join(fault.detail for fault in self.faults))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.faults,), vars(self)
+
 
 class FitError(EstimatorError):
     """The data do not support the model. Carries the checks that fired, and what is observed."""
@@ -60,6 +63,9 @@ class FitError(EstimatorError):
         self.sensitivity: list[SensitivityFit] | None = None
         self.overall: ObservedEffect | None = None
         self.by_marker: list[GroupRisk] | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.code, *self.args), vars(self)
 
     def __str__(self) -> str:
         """A failed job's `detail` too, so whoever shows only the text still shows these."""

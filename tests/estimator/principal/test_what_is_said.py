@@ -1,9 +1,11 @@
 """A result says what is true, and no more."""
 
+from multiprocessing.reduction import ForkingPickler
+
 import numpy as np
 import pytest
 
-from estimator import Analysis, FitError, analyse
+from estimator import Analysis, EstimatorError, FitError, analyse
 from estimator.jobs import AnalysisWork
 from tests.support import outcome_trials, trials
 
@@ -134,3 +136,12 @@ def test_default_sensitivity_spans_the_profile_interval_of_a_term_of_any_size(ou
     assert first.value < result.coefficients[term].estimate < last.value
     drops = [result.log_likelihood - fit.log_likelihood for fit in (first, last)]
     assert drops == pytest.approx([1.92, 1.92], abs=0.1)
+
+
+@pytest.mark.parametrize("asked", [UNIDENTIFIED, trials.request(covariates=["absent"])])
+def test_an_error_can_come_back_from_another_process(asked):
+    with pytest.raises(EstimatorError) as raised:
+        analyse(trials.trial(), asked)
+    error = raised.value
+    returned = ForkingPickler.loads(ForkingPickler.dumps(error))
+    assert (type(returned), str(returned), vars(returned)) == (type(error), str(error), vars(error))
