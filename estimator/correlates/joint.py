@@ -11,6 +11,7 @@ from estimator.correlates.weighted_fit import Members, WeightedFit
 from estimator.frozen import Record
 from estimator.numerics.arrays import Floats, Integers
 from estimator.results import Notice
+from estimator.trial.sampling_weights import Subsample, pooling_warning
 
 
 class JointFit(Record):
@@ -54,13 +55,26 @@ def fit_jointly(panel: Panel, markers: list[int]) -> tuple[JointFit | None, list
                 assayed=len(rows),
                 cases=case.sum(),
             )
-            return fit, few_cases(case, len(found) - model.fit.first, "The joint fit")
+            few = few_cases(case, len(found) - model.fit.first, "The joint fit")
+            return fit, few + _pooling(panel, markers, rows)
     message = (
         f"There is no joint fit: {len(rows):,} vaccinees, {case.sum():,} of them cases, have all "
         f"{len(markers):,} markers that could be fitted, and they do not settle so many slopes. "
         "Ask for it with fewer markers, none of which follows from the others."
     )
     return None, [Notice(code="joint_failed", message=message)]
+
+
+def _pooling(panel: Panel, markers: list[int], rows: Integers) -> list[Notice]:
+    """A marker that is fitted on the same rows has given the warning already."""
+    each = (panel.markers[index] for index in markers)
+    if panel.supplied_weights is not None or any(
+        np.array_equal(x.rows[x.fitted], rows) for x in each
+    ):
+        return []
+    cohort = panel.cohort
+    members = Subsample(cohort, cohort.vaccine, np.isin(np.arange(len(cohort)), rows))
+    return pooling_warning({"all the markers of the joint fit": members})
 
 
 def _having_all(panel: Panel, markers: list[int]) -> Integers:

@@ -139,3 +139,12 @@ def test_a_placebo_arm_that_is_not_followed_to_the_horizon():
     assert warned("horizon_beyond_arm", frame, TIME) == []
     frame.loc[(frame.arm == 0) & (frame.days > 120), ["outcome", "days"]] = 0, 120
     assert warned("horizon_beyond_arm", frame, TIME) == [None]
+
+
+def test_a_stratum_in_which_no_case_has_all_the_markers_of_the_joint_fit():
+    frame = panels.trial(BINARY, 1500)
+    assert warned("strata_pooled", frame, joint=True) == []
+    cases = frame.index[(frame.site == 1) & (frame.outcome == 1) & frame.marker.notna()]
+    frame.loc[cases[::2], "marker"] = frame.loc[cases[1::2], "noise"] = np.nan
+    assert warned("strata_pooled", frame) == []
+    assert warned("strata_pooled", frame, joint=True) == [None]
