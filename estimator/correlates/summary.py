@@ -16,6 +16,7 @@ from estimator.inference.failed_replicates import failure_warnings, too_many_fai
 from estimator.inference.observed_effect import overall_contrast
 from estimator.numerics.arrays import Floats
 
+WITHHELD = "the marker's estimates have no intervals"
 REMEDY = "use fewer covariates or knots"
 
 
@@ -38,7 +39,7 @@ def summarise(panel: Panel, fit: PanelFit, batches: list[PanelReplicates]) -> re
         replicates = [each for batch in batches if (each := batch.markers[index])]
         summary = MarkerSummary(panel, index, own, replicates)
         members[name] |= summary.members(Perturbed(fit.arms[:, 0], arms))
-        failures = failure_warnings(requested, int(summary.converged.sum()), REMEDY)
+        failures = failure_warnings(requested, int(summary.converged.sum()), WITHHELD, REMEDY)
         notices[name], slope = own.warnings + failures, summary.slope
         converged &= summary.converged
         if slope.replicates is not None and slope.sd[0] > 0:
@@ -91,8 +92,9 @@ def _joint(
         fits[panel.request.markers[index].key] = results.JointAssociation(
             **association(slope, joint.sds[place], panel), assayed=joint.assayed, cases=joint.cases
         )
+    lost = "the joint slopes have no intervals"
     remedy = "ask for the joint fit, which this is about, with fewer markers"
-    return fits, failure_warnings(inference.replicates, slopes.shape[1], remedy)
+    return fits, failure_warnings(inference.replicates, slopes.shape[1], lost, remedy)
 
 
 def _incidence(panel: Panel) -> results.ArmIncidence | None:

@@ -10,12 +10,13 @@ def too_many_failed(requested: int, converged: int) -> bool:
     return requested - converged > WITHHELD_FAILURES * requested
 
 
-def failure_warnings(requested: int, converged: int, remedy: str) -> list[Notice]:
+def failure_warnings(requested: int, converged: int, lost: str, remedy: str) -> list[Notice]:
+    """`lost` says what has no interval if too many failed."""
     seen = f"{requested - converged:,} of {requested:,} replicates had no maximum"
     remedy = f"That is a sign of too little information: {remedy}."
     notices = []
     if too_many_failed(requested, converged):
-        message = f"{seen}, so only the observed overall effect has an interval. {remedy}"
+        message = f"{seen}, so {lost}. {remedy}"
         notices.append(Notice(code="bands_withheld", message=message))
     if requested - converged > WARNED_FAILURES * requested:
         message = (

@@ -21,6 +21,7 @@ from estimator.principal.prepared_trial import Trial, compared_subgroups
 from estimator.results import MARGINAL
 from estimator.trial.transforms import TRANSFORMS
 
+WITHHELD = "only the observed overall effect has an interval"
 Quantity = Callable[[Estimates], tuple[Floats, Scale]]
 
 
@@ -46,7 +47,7 @@ def summarise(
         sample=trial.sample,
         warnings=[
             *fit.warnings,
-            *failure_warnings(requested, converged, advice.simplify(trial)),
+            *failure_warnings(requested, converged, WITHHELD, advice.simplify(trial)),
             *trial.warnings,
         ],
         log_likelihood=fit.log_likelihood,

@@ -5,6 +5,8 @@ import pytest
 
 import vecurve
 from estimator.errors import InvalidInputError
+from estimator.jobs import CorrelatesWork
+from estimator.request import Correlates
 from tests.support import panels
 from tests.support.outcome_trials import BINARY, TIME
 from tests.support.panels import MARKER, NOISE, TITER, request
@@ -148,3 +150,16 @@ def test_a_stratum_in_which_no_case_has_all_the_markers_of_the_joint_fit():
     frame.loc[cases[::2], "marker"] = frame.loc[cases[1::2], "noise"] = np.nan
     assert warned("strata_pooled", frame) == []
     assert warned("strata_pooled", frame, joint=True) == [None]
+
+
+def test_withheld_bands_are_said_to_be_those_of_one_fit():
+    asked = Correlates(**request(BINARY, MARKER, NOISE, joint=True, replicates=20))
+    work = CorrelatesWork.prepare(panels.trial(BINARY), asked)
+    fit = work.fit()
+    replicates = work.chunk(fit, 0)
+    replicates.joint[:, :10] = replicates.markers[1].slope[:, :10] = np.nan
+    result = work.summarise(fit, [replicates])
+    said = {each.marker: each.message for each in result.warnings if each.code == "bands_withheld"}
+    assert "the joint slopes have no intervals" in said[None]
+    assert "the marker's estimates have no intervals" in said["noise"]
+    assert result.markers["marker"].slope.lower is not None
