@@ -52,7 +52,7 @@ class OutcomeDesign(Options):
                     "change outcome_kind"
                 )
         if self.breaks is not None and self._hazard() != "piecewise":
-            raise ValueError(f"a {self.hazard} hazard has no breaks: leave one of them out")
+            raise ValueError(f"the {self.hazard} hazard has no breaks: leave one of them out")
         names = list(self.outcome().parameters)
         if unknown := [name for name in self.outcome_model if name not in names]:
             raise ValueError(

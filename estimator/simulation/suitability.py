@@ -24,7 +24,7 @@ def check_analysis(analysis: Analysis, findings: Findings) -> None:
     check_mixing(analysis, findings)
     if model.breaks is not None and model.hazard not in (None, "piecewise"):
         detail = (
-            f"A {model.hazard} hazard has no breaks. Set model.breaks to null, or use piecewise."
+            f"The {model.hazard} hazard has no breaks. Set model.breaks to null, or use piecewise."
         )
         findings.refuse("not_applicable", detail, "/model/breaks")
 

@@ -79,7 +79,7 @@ class TimeToEvent(Outcome):
         hazard, breaks = self.model.hazard or "piecewise", self.model.breaks
         event_times = endpoints.numbers[endpoints.case, 0]
         if hazard != "piecewise" and breaks is not None:
-            detail = f"A {hazard} hazard has no breaks. Leave model.breaks out, or use piecewise."
+            detail = f"The {hazard} hazard has no breaks. Leave model.breaks out, or use piecewise."
             findings.refuse("not_applicable", detail, "/model/breaks")
         elif hazard == "piecewise" and breaks is None:
             breaks = []
