@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from estimator.numerics.arrays import Flags
 from estimator.trial.parsing import Decimal
 
 EXACT, BELOW, ABOVE = 0, -1, 1
@@ -28,8 +29,6 @@ _GROUPED: dict[Decimal, re.Pattern[str]] = {
     "comma": re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:[.{_SPACES}]\d{{3}})+(?:,\d*)?"),
 }
 _MARK: dict[Decimal, str] = {"point": ".", "comma": ","}
-
-Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)

@@ -41,14 +41,14 @@ class Cohort(Record):
 
     @property
     def endpoints(self) -> Endpoints:
-        return Endpoints(self.case, self._or_none(self.outcome_numbers))
+        return Endpoints(self.case, self._or_no_columns(self.outcome_numbers))
 
     @property
     def continuous(self) -> Floats:
         """(participant, continuous covariate)."""
-        return self._or_none(self.covariate_values)
+        return self._or_no_columns(self.covariate_values)
 
-    def _or_none(self, columns: Floats | None) -> Floats:
+    def _or_no_columns(self, columns: Floats | None) -> Floats:
         return np.empty((len(self), 0)) if columns is None else columns
 
 

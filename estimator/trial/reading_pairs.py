@@ -11,7 +11,6 @@ from estimator.numerics.arrays import Flags, Floats, Integers
 # States of a reading. A censored reading holds the value of its limit, and a missing one holds 0.
 # BETWEEN is a marker known only to lie between its limits; it arises inside integrals.
 DETECTED, BELOW, ABOVE, MISSING, BETWEEN = range(5)
-STATES = 5
 
 
 @dataclass(frozen=True)
