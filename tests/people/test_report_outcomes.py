@@ -1,5 +1,6 @@
 """What people read says what each kind of outcome is."""
 
+import html
 import io
 import json
 import re
@@ -251,3 +252,18 @@ def test_a_result_from_before_these_fields_still_reports(capsys):
     assert "Vaccine efficacy: " in capsys.readouterr().out
     with pytest.raises(vecurve.InvalidInputError, match="no by_marker figure"):
         vecurve.plot(old, "by_marker")
+
+
+def test_a_sheets_name_stays_one_word_of_the_command_to_rerun():
+    sheet, found = 'Day "29" $(echo x)', result("count")
+    options = {
+        "read_options": {"sheet": sheet, "header_row": 2},
+        "readings_sha256": "0",
+        "readings_options": {"sheet": sheet},
+    }
+    provenance = found.provenance.model_copy(update=options)
+    page = vecurve.report(found.model_copy(update={"provenance": provenance}))
+    command = page.partition("--request request.json ")[2].partition("</code>")[0]
+    assert html.unescape(command) == (
+        f"--sheet '{sheet}' --header-row 2 --readings READINGS --readings-option 'sheet={sheet}'"
+    )

@@ -2,6 +2,7 @@
 
 import base64
 import json
+import shlex
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -26,6 +27,7 @@ _TEMPLATES.filters.update(
     marker_group=wording.marker_group,
     p=wording.rounded_p,
     subgroup=title,
+    shell_word=shlex.quote,
 )
 
 
