@@ -3,6 +3,7 @@
 import csv
 import inspect
 import math
+import re
 from collections.abc import Callable
 from dataclasses import fields, is_dataclass
 from functools import wraps
@@ -64,11 +65,12 @@ def column_or_mean(column: str | None, mean: str | None, flag: str) -> str | lis
 
 
 def name_and_value(text: str, flag: str, form: str, example: str) -> tuple[str, str]:
-    name, equals, value = text.rpartition("=")
-    if not equals:
+    """Divides at the last =, but not at that of a value such as >=65."""
+    parts = re.fullmatch(r"(.*)(?<![<>])=(.*)", text) or re.fullmatch(r"(?s)(.*)=(.*)", text)
+    if not parts:
         detail = f"{flag} takes {form}, as in {flag} {example}, not {text!r}."
         raise RefusalError("invalid_value", detail)
-    return name, value
+    return parts[1], parts[2]
 
 
 def number_or_none(text: str) -> float | None:

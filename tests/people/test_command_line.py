@@ -9,6 +9,7 @@ from contextlib import suppress
 import pandas as pd
 import pytest
 
+from service.cli.flags import name_and_value
 from tests.support import trials
 from tests.support.processes import VECURVE, clean_environment, free_port, vecurve
 
@@ -149,3 +150,10 @@ def test_simulate_writes_a_trial_or_runs_a_study(tmp_path, url):
         "2 of 2 trials converged"
         in vecurve("simulate", "--trials", 2, "--replicates", 20, url=url).stdout
     )
+
+
+@pytest.mark.parametrize(
+    "pair", [("AGEGR1", ">=65"), ("age>=65", "Y"), ("sex (1=M)", "1"), ("<flag>", "Y")]
+)
+def test_a_condition_may_have_an_equals_sign_on_either_side(pair):
+    assert name_and_value("=".join(pair), "--where", "COLUMN=VALUE", "a=b") == pair
