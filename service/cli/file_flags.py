@@ -1,7 +1,8 @@
 """The flags that say how a file is read, and the run that every command on a file makes."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,7 +11,7 @@ import typer
 
 from service.cli import session
 from service.cli.readings_flags import ReadingsFlags
-from vecurve import Client, Dataset, Job
+from vecurve import Client, Dataset, Job, ServiceError
 from vecurve.refusal import RefusalError
 
 Json = dict[str, Any]
@@ -57,15 +58,14 @@ class RunFlags:
         session.make_folder(self.out)
         with session.connected(self.url) as client:
             dataset = client.upload(content, name=file.name, **asdict(reading))
-            try:
+            with _deleted_if_refused(client, dataset):
                 readings = second.upload(client, body)
-            except (OSError, RefusalError):
-                client.delete_dataset(dataset)
-                raise
             if not self.check:
+                with _deleted_if_refused(client, dataset, readings):
+                    job = submit(client, body, dataset)
                 return session.follow(
                     client,
-                    submit(client, body, dataset),
+                    job,
                     self.out,
                     as_json=self.as_json,
                     strict=self.strict,
@@ -80,3 +80,17 @@ class RunFlags:
 
         print(json.dumps(checked, indent=2)) if self.as_json else display.show_check(checked)
         return session.insist_on_trust(checked) if self.strict else None
+
+
+@contextmanager
+def _deleted_if_refused(client: Client, *uploads: Dataset | None) -> Iterator[None]:
+    """Each mistyped flag would otherwise leave a copy of the trial, against the key's quota."""
+    try:
+        yield
+    except (OSError, RefusalError, ServiceError) as error:
+        # Without a clear refusal, a job may have been made of them.
+        if not isinstance(error, ServiceError) or error.problem.get("status", 500) < 500:
+            for uploaded in filter(None, uploads):
+                with suppress(ServiceError):
+                    client.delete_dataset(uploaded)
+        raise

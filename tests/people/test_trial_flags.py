@@ -102,3 +102,9 @@ def test_a_bad_flag_is_one_line_with_its_remedy(run, flags, said):
     (line,), status = explain(run(f"{flags} --check").exception)
     assert status == 2
     assert said in line
+
+
+def test_a_refused_request_leaves_no_upload_behind(run, client):
+    before = client.usage()["datasets"]
+    assert run("--covariate no_such_column").exception.code == "unknown_column"
+    assert client.usage()["datasets"] == before
