@@ -16,11 +16,15 @@ app = typer.Typer(
 
 
 @contextmanager
-def _session() -> Iterator["Session"]:
+def _session(*, reading: bool = False) -> Iterator["Session"]:
+    """A change is made as a removal is, so that a key can be revoked on a full disk."""
     from service.runtime.database import opened
     from service.settings import Settings
 
-    with opened(Settings()) as database, database.remove() as session:
+    with (
+        opened(Settings()) as database,
+        database.read() if reading else database.remove() as session,
+    ):
         yield session
 
 
@@ -44,7 +48,7 @@ def list_keys() -> None:
     """Show each key's name and state."""
     from service.store import keys
 
-    with _session() as session:
+    with _session(reading=True) as session:
         for key in keys.listed(session):
             created = datetime.fromtimestamp(key.created_at, UTC)
             print(
