@@ -106,4 +106,6 @@ def _stored(
 ) -> tuple[Dataset, Table]:
     with database.read() as session:
         dataset, content = datasets.with_content(session, owner, dataset_id)
-    return dataset, read_table(content, ReadOptions(**dataset.options), limits)
+    return dataset, read_table(
+        content, ReadOptions(**dataset.options), replace(limits, stored=True)
+    )

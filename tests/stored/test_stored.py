@@ -5,14 +5,17 @@ import json
 from pathlib import Path
 
 import pytest
+from sqlalchemy import update
 
 from estimator.jobs import StudyWork
 from estimator.simulation import Study
+from service.store.models import Dataset
 from service.store.packing import unpack
 from tests.stored.write import STUDY
+from tests.support import trials
 from tests.support.cluster import Cluster
 from tests.support.processes import PATIENCE
-from vecurve import Client
+from vecurve import Client, ServiceError
 
 FORMATS = sorted(path.stem for path in Path(__file__).parent.glob("format_*.json"))
 FINISHED_TWINS = {
@@ -82,3 +85,16 @@ def test_a_trial_of_a_study_opens_as_format_1_wrote_it():
     outcome = StudyWork.prepare(Study.model_validate(STUDY)).chunk(None, 0)
     assert outcome.curves
     assert unpack(StudyWork.forms.chunk, outcome.model_dump_json().encode()) == outcome
+
+
+def test_a_stored_file_opens_though_it_swells_too_far_to_be_uploaded(tmp_path):
+    records = json.loads(trials.trial().to_json(orient="records"))
+    swelling = json.dumps([each | {f"spare{n}": 1} for n, each in enumerate(records)]).encode()
+    with Cluster(tmp_path) as cluster, Client(cluster.url) as client:
+        with pytest.raises(ServiceError, match="would be padded"):
+            client.upload(swelling)
+        dataset = client.upload(trials.trial_csv())
+        plain = client.check(trials.REQUEST, dataset)
+        with cluster.database.write() as session:
+            session.execute(update(Dataset).values(content=swelling))
+        assert client.check(trials.REQUEST, dataset)["sample"] == plain["sample"]

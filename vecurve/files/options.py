@@ -38,6 +38,8 @@ class FileLimits:
     json_depth: int
     sent: int | None = None
     """The file's own size. What a small file may expand to is in proportion to it."""
+    stored: bool = False
+    """A file that was accepted once keeps opening, however far it swells within the rest."""
 
     @property
     def cells(self) -> int:
@@ -84,7 +86,7 @@ class FileLimits:
 
     def check_padded(self, cells: int, earned: int) -> None:
         """For a format whose rows can be shorter than the table."""
-        if cells > self.size // _FREE_CELLS_SHARE + earned:
+        if not self.stored and cells > self.size // _FREE_CELLS_SHARE + earned:
             detail = (
                 f"The rows would be padded to a table of {cells:,} cells, nearly all empty. Check "
                 "that the column names belong to these rows, and remove empty rows and the "
@@ -94,7 +96,9 @@ class FileLimits:
         self.check_cells(cells)
 
     def _in_proportion(self, free: int, per_byte: int) -> int:
-        return self.size if self.sent is None else min(self.size, free + per_byte * self.sent)
+        if self.stored or self.sent is None:
+            return self.size
+        return min(self.size, free + per_byte * self.sent)
 
 
 def unreadable(detail: str) -> RefusalError:
