@@ -3,7 +3,6 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from vecurve.client import Client
 from vecurve.replies import Dataset, Job, JobError, ServiceError, VecurveError
 
 __all__ = [
@@ -27,10 +26,11 @@ __all__ = [
     "simulate_trial",
 ]
 
-# Imported on first use, so that the client alone loads neither numpy, pandas nor matplotlib.
+# Imported on first use: the client alone loads no numpy, and a file's reader no HTTP client.
 _LAZY = {
     "Analysis": "estimator",
     "AnalysisResult": "vecurve.documents",
+    "Client": "vecurve.client",
     "Correlates": "estimator.request",
     "CorrelatesResult": "vecurve.documents",
     "FitError": "estimator",
@@ -46,6 +46,7 @@ _LAZY = {
 if TYPE_CHECKING:
     from estimator import Analysis, FitError, InvalidInputError
     from estimator.request import Correlates
+    from vecurve.client import Client
     from vecurve.documents import AnalysisResult, CorrelatesResult
     from vecurve.library.analysis import analyse, correlate
     from vecurve.library.showing import plot, report

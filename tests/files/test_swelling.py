@@ -3,6 +3,8 @@
 import gzip
 import io
 import json
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -119,3 +121,8 @@ def test_depth_is_exact_wherever_a_block_cuts_a_string(document, block):
         json_bounds.check(text, replace(LIMITS, json_depth=depth))
         with pytest.raises(RefusalError, match="nested"):
             json_bounds.check(text, replace(LIMITS, json_depth=depth - 1))
+
+
+def test_a_reading_process_starts_without_the_models_or_the_client():
+    code = "import sys, vecurve.files.isolated; assert not {'scipy', 'httpx'} & set(sys.modules)"
+    subprocess.run([sys.executable, "-c", code], check=True, timeout=120)
