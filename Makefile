@@ -37,6 +37,7 @@ bench: .venv/.installed-test
 	$(BIN)/python -m benchmarks.correlates_speed
 	$(BIN)/python -m benchmarks.responsiveness
 	$(BIN)/python -m benchmarks.pushed
+	$(BIN)/python -m benchmarks.small_inputs
 
 soak: .venv/.installed-test
 	$(BIN)/python -m tests.soak

@@ -61,7 +61,7 @@ STUDIES: dict[str, Json] = {
     "time_to_event_age": PAPER
     | {
         "design": TIME_TO_EVENT | FOLLOW_UP | AGE | {"coefficients": LOG_SCALE | {"age": 0.015}},
-        **BRIEF,
+        "trials": 200,
     },
     "counts": PAPER
     | {
