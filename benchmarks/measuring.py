@@ -67,13 +67,15 @@ def run_job(
 class Row:
     measure: str
     value: float
-    must: float
+    must: float | None = None
     aim: float | None = None
     note: str = ""
     at_least: bool = False
 
     @property
     def reached(self) -> bool:
+        if self.must is None:
+            return True
         return self.value >= self.must if self.at_least else self.value <= self.must
 
 
@@ -91,7 +93,7 @@ def print_table(rows: list[Row]) -> bool:
         cells = (
             row.measure,
             *map(number, (row.value, row.must, row.aim)),
-            "yes" if row.reached else "NO",
+            "" if row.must is None else "yes" if row.reached else "NO",
             row.note,
         )
         print(f"| {' | '.join(cells)} |")

@@ -23,6 +23,8 @@ from benchmarks.measuring import (
     seconds,
     simulated_csv,
 )
+from estimator import Analysis
+from estimator.principal.preparation.prepare import prepare
 from estimator.trial.description import describe
 from service.runtime.private import private_service
 from vecurve import Client
@@ -113,6 +115,8 @@ def reading(client: Client) -> list[Row]:
     limits = FileLimits(200_000_000, 2_000_000, 5_000, 32)
     reference = median_seconds(lambda: pd.read_csv(io.BytesIO(content)))
     described = median_seconds(lambda: describe(read_table(content, ReadOptions(), limits)))
+    request = Analysis.model_validate(REQUEST)
+    checked = median_seconds(lambda: prepare(read_table(content, ReadOptions(), limits), request))
     uploaded = median_seconds(lambda: client.upload(content))
     with ThreadPoolExecutor(1) as pool:
         start = time.perf_counter()
@@ -128,6 +132,12 @@ def reading(client: Client) -> list[Row]:
             described / reference,
             3,
             note=f"{reference:.2f} s, {described:.2f} s; uploaded and stored, {uploaded:.2f} s",
+        ),
+        Row(
+            "Reading them into a checked trial (times pandas)",
+            checked / reference,
+            aim=4,
+            note=f"{checked:.2f} s",
         ),
         Row(
             "The slowest other request meanwhile (share of upload and check)",

@@ -1,13 +1,17 @@
 """How long replicates and whole jobs take, and how that scales."""
 
 import io
+import json
 import statistics
+import subprocess
 import sys
+import tempfile
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -15,7 +19,9 @@ import psutil
 
 from benchmarks.measuring import (
     REQUEST,
+    SHARED,
     Row,
+    median_seconds,
     paper_csv,
     print_table,
     run_job,
@@ -28,11 +34,21 @@ from estimator.principal.five_steps import Steps
 from estimator.principal.point_estimate import fit_trial
 from estimator.principal.preparation.prepare import prepare
 from estimator.principal.replicates import batches, perturb
+from service.runtime.environment import python_module
 from service.runtime.private import private_service
 from vecurve import Client
 
 CLOSEOUT = REQUEST | {"marker": REQUEST["marker"] | {"closeout_column": "closeout"}}
 TWENTY_LEVELS = REQUEST | {"covariates": ["country", "age"]}
+RSV = {
+    "arm": {"column": "trt"},
+    "outcome": {"column": "y1"},
+    "marker": {"column": "RSVA.d14", "limit": 13, "transform": "log10"},
+    "baseline": {"column": "RSVA.d0", "limit": 13, "transform": "log10"},
+    "covariates": ["sitegrp"],
+    "inference": {"replicates": 200},
+}
+"""With no term held, this real trial is weakly identified."""
 Action = Callable[[], object]
 
 
@@ -90,6 +106,24 @@ def peak_memory() -> Iterator[dict[str, float]]:
     finally:
         done.set()
         thread.join()
+
+
+def weakly_identified(unit: float) -> list[Row]:
+    if not (rsv := SHARED / "data/rsv.csv").exists():
+        return []
+    each = interleaved([replicates(rsv.read_bytes(), RSV)], 3)[0] / 200
+    return [Row("One replicate of the RSV trial (units)", each / unit, note=f"{each * 1e3:.1f} ms")]
+
+
+def command_line(content: bytes, unit: float) -> Row:
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "trial.csv").write_bytes(content)
+        Path(folder, "request.json").write_text(json.dumps(REQUEST))
+        command = python_module("service", "analyse", "trial.csv", "--request", "request.json")
+        run = partial(subprocess.run, cwd=folder, check=True, capture_output=True)
+        taken = median_seconds(partial(run, [*command, "--out", "results"]))
+    measure = "vecurve analyse, from start to exit (million units)"
+    return Row(measure, taken / unit / 1e6, note=f"{taken:.1f} s")
 
 
 def main() -> bool:
@@ -169,6 +203,8 @@ def main() -> bool:
                 3,
                 f"{one_twenty * 1e3:.1f} ms",
             ),
+            *weakly_identified(unit),
+            command_line(paper, unit),
         ]
     )
 
