@@ -142,11 +142,14 @@ def _weights(model: MarkerModel, found: MarkerDiagnostics, overall: float) -> li
             f"The weighted subsample's {measure.names.noun} is {risk:.3g}, and the whole arm's is "
             f"{measure.carried.report(np.array(overall)):.3g}."
         )
-    remedy = (
-        "Check sampling.weight_column, or leave it out to have the weights estimated."
-        if supplied
-        else "Name in sampling.strata what the sampling depended on, follow-up time included."
-    )
+    remedy = "Name in sampling.strata what the sampling depended on, follow-up time included."
+    if supplied:
+        remedy = "Check sampling.weight_column, or leave it out to have the weights estimated."
+    elif model.members.leaves_out_strata:
+        remedy = (
+            "Nobody was assayed in some of sampling.strata, and no weights can stand in for them. "
+            "Unless coarser strata mend it, report the ratios and not the controlled curves."
+        )
     message = (
         f"{' '.join(signs)} If the subsample does not stand for the arm, every controlled risk and "
         f"efficacy is off by about as much; the slope suffers less. {remedy}"

@@ -16,7 +16,7 @@ from estimator.trial.grids import resolve_grid, warn_of_extrapolation
 from estimator.trial.participants import Cohort
 from estimator.trial.reading_pairs import MISSING, Points
 from estimator.trial.sampling_weights import Subsample, pooling_warning, weighable
-from estimator.trial.slips import warn_of_roles
+from estimator.trial.slips import warn_of_roles, warn_of_unbalanced_baselines
 
 FEWEST = 3
 """Cases, and non-cases, without which no slope is given."""
@@ -61,6 +61,8 @@ class MarkerReader:
             if subgroups and self._request.sampling.weight_baseline:
                 named["the baseline"] = Subsample(cohort, ~cohort.vaccine, has_baseline)
             self._findings.warnings += pooling_warning(named)
+            if named and structure.baseline_kind != "none":
+                warn_of_unbalanced_baselines(cohort, points, self._findings)
         placebo = np.flatnonzero(~cohort.vaccine & has_baseline & bool(subgroups))
         return filled, Readings(
             structure=structure,

@@ -33,6 +33,10 @@ class Members:
     def weights(self, perturbation: Floats) -> Floats:
         return np.asarray(self._scale * self._unscaled(perturbation))
 
+    @property
+    def leaves_out_strata(self) -> bool:
+        return self._supplied is None and bool(self._subsample.pooled)
+
     def sd(self, values: Floats) -> float:
         return float(np.sqrt(np.cov(values, aweights=self.sampling_weights, ddof=0)))
 

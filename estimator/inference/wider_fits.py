@@ -63,7 +63,8 @@ class NarrowFit:
 def evidence(fit: WiderFit) -> str:
     """Completes a sentence whose subject is the wider model."""
     chance = f"p = {fit.p_value:.2g}" if (fit.p_value or 0) >= 1e-4 else "p < 0.0001"
-    moved = f"moves the {fit.changed_curve} curve most at a marker of {fit.changed_at:.3g}"
+    marker = f"{fit.changed_at:,.0f}" if abs(fit.changed_at) >= 100 else f"{fit.changed_at:.3g}"
+    moved = f"moves the {fit.changed_curve} curve most at a marker of {marker}"
     return f"fits better ({chance}), and {moved}"
 
 

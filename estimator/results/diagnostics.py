@@ -8,6 +8,9 @@ from estimator.frozen import Record
 from estimator.results.curves import RiskCurves
 from estimator.results.values import ArmName, Number, Numbers
 
+RIVAL_WITHIN = 1.92
+"""The loss of log-likelihood that a test at the 5% level cannot tell from none."""
+
 
 class Maximum(Record):
     value: Number
@@ -21,6 +24,12 @@ class ProfileLikelihood(Record):
     log_likelihood: Numbers
     interval: list[Number] = Field(description="At the requested level; null past the scan's end.")
     maxima: list[Maximum]
+
+    @property
+    def has_rival(self) -> bool:
+        """Whether a second maximum fits about as well as the estimate."""
+        heights = [peak.log_likelihood for peak in self.maxima if peak.log_likelihood is not None]
+        return len(heights) > 1 and heights[0] - heights[1] < RIVAL_WITHIN
 
 
 class DistributionCheck(Record):

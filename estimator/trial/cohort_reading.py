@@ -164,6 +164,8 @@ def _check_arms(
             detail = (
                 f"Column {request.arm.column!r} leaves nobody in the {name} arm. "
                 "The file must hold both arms: check arm.column and arm.vaccine."
+                + " Check too that where keeps some of each arm."
+                * bool(request.where)
             )
             findings.refuse("empty_arm", detail, "/arm/column", request.arm.column)
         elif lacking := outcome.lacks(endpoints.take(arm)):

@@ -49,6 +49,7 @@ def show(result: AnalysisResult) -> None:
     say(caveats.spread(result.diagnostics.outcome))
     if result.sensitivity:
         _show_sensitivity(result.sensitivity, request, result.grid.marker)
+        say(caveats.beyond_sensitivity(result))
 
 
 def show_observed(problem: Problem, request: Analysis) -> None:

@@ -54,7 +54,7 @@ def _show_associations(
     result: CorrelatesResult, markers: Mapping[str, MarkerResult | JointAssociation], which: str
 ) -> None:
     request, noun = result.provenance.request, result.regression.ratio
-    written = ratio if noun else amount
+    written, adjusted = ratio if noun else amount, len(request.markers) > 1
     transforms = {marker.key: marker.transform for marker in request.markers}
 
     def cell(value: Scalar | Slope | None) -> str:
@@ -70,7 +70,8 @@ def _show_associations(
             f"{marker.cases:,}/{marker.assayed:,}" if noun else f"{marker.assayed:,}",
             cell(marker.ratio if noun else slope),
             cell(marker.ratio_per_sd if noun else marker.slope_per_sd),
-            *map(rounded_p, (slope.p_value, slope.p_adjusted)),
+            rounded_p(slope.p_value),
+            *[rounded_p(slope.p_adjusted)] * adjusted,
         ]
 
     title = f"{capital(noun or 'change in the mean')} among vaccinees, {which}"
@@ -79,6 +80,6 @@ def _show_associations(
     counts = "cases/assayed" if noun else "assayed"
     show_table(
         title,
-        ["marker", counts, "per unit", "per SD", "p", "adj. p"],
+        ["marker", counts, "per unit", "per SD", "p", *["adj. p"] * adjusted],
         (row(name, marker) for name, marker in markers.items()),
     )

@@ -243,3 +243,8 @@ def test_the_service_serves_tables_and_one_markers_figure(client, http):
     assert reply.content == figures.render(result("panel"), "tertiles", "pdf", ODD)
     missing = http.get(f"/v1/jobs/{job}/figure.png", params={"marker": "other"})
     assert (missing.status_code, missing.json()["code"]) == (404, "no_such_marker")
+
+
+def test_readings_left_out_by_design_put_no_fit_in_doubt():
+    unused = findings(warned("panel", ("readings_unused", None)))
+    assert re.findall(CLAIMS, unused) == re.findall(CLAIMS, findings(warned("panel"))) != []

@@ -91,13 +91,15 @@ def test_an_assumed_difference_spares_the_flat_test():
     assert re.findall(r"There is evidence that the (\w+)", findings(result)) == ["vaccine"]
 
 
-@pytest.mark.parametrize("code", ["risk_model_misfit", "roles_suspect", "whole_cohort_assumed"])
+@pytest.mark.parametrize(
+    "code", ["risk_model_misfit", "baselines_unbalanced", "roles_suspect", "whole_cohort_assumed"]
+)
 def test_a_grave_warning_withdraws_every_claim(code):
     claims = r"There is evidence|band shows|It puts efficacy"
     assert re.search(claims, findings(document(codes=[])))
     text = findings(document(codes=[code]))
     assert not re.search(claims, text)
-    assert ("need no model" in text) == (code == "risk_model_misfit")
+    assert ("need no model" in text) == (code in ("risk_model_misfit", "baselines_unbalanced"))
     assert code in HEADLINES
 
 
@@ -185,3 +187,30 @@ def test_a_failed_fit_says_what_is_observed():
     assert f"efficacy is {1 - vaccine / placebo:.1%} (interval {seen.lower:.1%} to" in text
     listed = re.findall(r"([\d.]+) (?:up to|above) (?=\d)", text.replace(" and up to", " to"))
     assert np.allclose(list(map(float, listed)), [g.observed for g in raised.value.by_marker], 1e-3)
+
+
+@pytest.mark.parametrize(("loss", "withdrawn"), [(0, True), (1.9, True), (2, False)])
+def test_a_maximum_as_likely_as_the_estimate_withdraws_every_claim(loss, withdrawn, capsys):
+    result = document(codes=["multiple_maxima"])
+    maxima = result["diagnostics"]["profile"]["maxima"]
+    rival = {"value": 0.25, "log_likelihood": maxima[0]["log_likelihood"] - loss, "finite": True}
+    maxima[1:] = [rival]
+    assert bool(re.search("There is evidence|band shows", findings(result))) != withdrawn
+    assert ("Do not report these curves alone" in terminal(result, capsys)) == withdrawn
+
+
+def test_a_claim_beyond_the_usual_markers_is_called_an_extrapolation():
+    result = document(codes=[])
+    curve = result["curves"]["marginal"]
+    curve["simultaneous"] |= {"lower": [-3, -2, 0.1, 0.2], "upper": [-1, 0.5, 0.8, 0.9]}
+    curve["summary"]["support"] = [1.5, 3.5]
+    assert re.search(
+        r"harm [^,]* at 1 \(an extrapolation[^,]*, and benefit [^,]* to 4\.", findings(result)
+    )
+
+
+def test_an_estimate_beyond_the_default_sensitivity_values_is_pointed_out(capsys):
+    result = vecurve.analyse(trials.trial(), trials.request(sensitivity={})).model_dump(mode="json")
+    assert "lies outside these values" not in terminal(result, capsys)
+    result["coefficients"]["marker"]["estimate"] = result["sensitivity"][0]["value"] - 0.1
+    assert "lies outside these values" in terminal(result, capsys)

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 from estimator.request import Analysis, TrialRequest, spelt_out
 from estimator.results import OutcomeCheck, RowCounts, Sample
-from vecurve.reporting.wording import counted
+from vecurve.documents import AnalysisResult
+from vecurve.reporting.wording import amount, counted
 
 
 def left_out(sample: RowCounts) -> list[str]:
@@ -61,6 +62,20 @@ def exclusions(request: Analysis) -> list[str]:
             )
         sentences.append(text)
     return sentences
+
+
+def beyond_sensitivity(result: AnalysisResult) -> list[str]:
+    """The default values stop where the risks pass belief, which the estimate itself may."""
+    wanted, fits = result.provenance.request.sensitivity, result.sensitivity
+    if not wanted or not fits or wanted.values is not None:
+        return []
+    estimate, values = result.coefficients[wanted.term].estimate, [fit.value for fit in fits]
+    if estimate is None or min(values) <= estimate <= max(values):
+        return []
+    return [
+        f"The estimate of {wanted.term}, {amount(estimate)}, lies outside these values. They stop "
+        "where the placebo risk would vary beyond belief, though the data allow more."
+    ]
 
 
 def spread(check: OutcomeCheck) -> list[str]:

@@ -17,7 +17,13 @@ OF_THE_FILE = {
         "figures below are wrong, and may point the opposite way."
     ),
 }
-VOIDING = {*OF_THE_FILE, "risk_model_misfit", "marker_model_misfit", "degenerate_fit"}
+VOIDING = {
+    *OF_THE_FILE,
+    "baselines_unbalanced",
+    "risk_model_misfit",
+    "marker_model_misfit",
+    "degenerate_fit",
+}
 """The warnings under which the bands and the tests do not have their level."""
 
 
@@ -45,7 +51,13 @@ def objection(result: AnalysisResult, name: str) -> str | None:
         return f"it rests on holding {held_values(result.provenance.request, terms)}"
     if codes := sorted(codes_of(result) & VOIDING):
         return f"it is in doubt under {' and '.join(codes)}"
+    if has_rival(result):
+        return "another fit, with a different curve, is about as likely"
     return None
+
+
+def has_rival(result: AnalysisResult) -> bool:
+    return bool(result.diagnostics.profile and result.diagnostics.profile.has_rival)
 
 
 def doubts_about_the_file(result: TrialResult) -> list[str]:
@@ -65,9 +77,21 @@ def misfits(result: AnalysisResult) -> list[str]:
             terms.effect(curves[fit.changed_curve].estimate[at])
             for curves in (fit.curves, result.curves)
         )
+        moved = (
+            f"moves the {fit.changed_curve} curve most"
+            if wider == fitted
+            else f"puts the {fit.changed_curve} curve at {wider}, not {fitted},"
+        )
         sentences.append(
-            f"Do not report these curves: a {WIDER_MODELS[option]} fits better, and puts the "
-            f"{fit.changed_curve} curve at {wider}, not {fitted}, at a marker of "
-            f"{amount(markers[at])}. Refit with model.{option} set to {fit.model[option]}."
+            f"Do not report these curves: a {WIDER_MODELS[option]} fits better, and {moved} at a "
+            f"marker of {amount(markers[at])}. Refit with model.{option} set to "
+            f"{fit.model[option]}."
+        )
+    if has_rival(result):
+        assert result.diagnostics.profile
+        slopes = ", ".join(amount(peak.value) for peak in result.diagnostics.profile.maxima[:2])
+        sentences.append(
+            "Do not report these curves alone: another fit, with a different curve, is about as "
+            f"likely. Show both, with sensitivity.values set to {slopes}."
         )
     return sentences

@@ -6,13 +6,14 @@ from operator import itemgetter
 
 import numpy as np
 
-from estimator.results import MARGINAL, ArmName, Band, SubgroupCurves
+from estimator.results import MARGINAL, ArmName, SubgroupCurves
 from vecurve.documents import AnalysisResult, SimulationResult, TrialResult
 from vecurve.reporting import caveats, evidence
 from vecurve.reporting.terms import Terms, terms_of
 from vecurve.reporting.wording import OF_THE_OBSERVED, amount, bearing_on_trust, percent, rounded_p
 
 NOTHING_SHOWN = "Nowhere does the simultaneous band rule out a lack of effect."
+BEYOND_THE_USUAL = "(an extrapolation: few vaccinees have such readings)"
 
 
 def compared(result: AnalysisResult) -> tuple[str, str]:
@@ -109,7 +110,7 @@ def _curve_in_words(result: AnalysisResult, subgroup: str, curve: SubgroupCurves
     )
     if curve.simultaneous is None:
         return text
-    text += f" {_band_in_words(result, curve.simultaneous)}"
+    text += f" {_band_in_words(result, curve)}"
     if evidence.objection(result, "flat"):
         return text
     if assured := [
@@ -122,9 +123,11 @@ def _curve_in_words(result: AnalysisResult, subgroup: str, curve: SubgroupCurves
     return text
 
 
-def shown_along(terms: Terms, grid: Sequence[float], band: Band) -> str:
-    """What a band shows, and where. Empty if it holds no effect throughout."""
-    shown = dict[str, list[str]]()
+def shown_along(terms: Terms, grid: Sequence[float], curve: SubgroupCurves) -> str:
+    """What the simultaneous band shows, and where. Empty if it holds no effect throughout."""
+    assert curve.simultaneous
+    band, shown = curve.simultaneous, dict[str, list[str]]()
+    first_usual, last_usual = curve.summary.support or (-np.inf, np.inf)
     points = sorted(
         zip(grid, map(terms.shown_by, band.lower, band.upper), strict=True),
         key=itemgetter(0),
@@ -134,12 +137,14 @@ def shown_along(terms: Terms, grid: Sequence[float], band: Band) -> str:
         low, high = markers[0], markers[-1]
         if effect:
             where = f"from {amount(low)} to {amount(high)}" if low < high else f"at {amount(low)}"
+            if high < first_usual or low > last_usual:
+                where += f" {BEYOND_THE_USUAL}"
             shown.setdefault(effect, []).append(where)
     return ", and ".join(f"{effect} {' and '.join(runs)}" for effect, runs in shown.items())
 
 
-def _band_in_words(result: AnalysisResult, band: Band) -> str:
-    if not (listed := shown_along(terms_of(result), result.grid.marker, band)):
+def _band_in_words(result: AnalysisResult, curve: SubgroupCurves) -> str:
+    if not (listed := shown_along(terms_of(result), result.grid.marker, curve)):
         return NOTHING_SHOWN
     if evidence.rests_on(result, "flat"):
         return f"Only if what is held is true does the simultaneous band show {listed}."

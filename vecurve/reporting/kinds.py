@@ -39,6 +39,14 @@ def _curves_table(result: AnalysisResult) -> pd.DataFrame:
     return frame.assign(measure=frame["quantity"].map(measures).fillna(terms.quantity))
 
 
+def _sensitivity_caption(result: AnalysisResult) -> str:
+    text = (
+        "The curves with one term held at other values. Δℓ is the loss of log-likelihood; a loss "
+        "under 1.9 is within a 95% interval."
+    )
+    return " ".join([text, *caveats.beyond_sensitivity(result)])
+
+
 KINDS: dict[type[Finished], Kind[Any]] = {
     AnalysisResult: Kind[AnalysisResult](
         figures={
@@ -65,8 +73,7 @@ KINDS: dict[type[Finished], Kind[Any]] = {
             "surface": Drawing(curves.surface, "The contrast at given baselines.", needs="surface"),
             "sensitivity": Drawing(
                 curves.sensitivity,
-                "The curves with one term held at other values. Δℓ is the loss of "
-                "log-likelihood; a loss under 1.9 is within a 95% interval.",
+                _sensitivity_caption,
                 needs="sensitivity",
             ),
             "incidence": Drawing(

@@ -24,6 +24,7 @@ HEADLINES = {
     "difference_assumed": "the subgroups' difference rests on a held term",
     "whole_cohort_assumed": "the file may hold only a subsample of the trial",
     "roles_suspect": "the arms, the visits or the scale may be mixed up",
+    "baselines_unbalanced": "the weighted arms differ at baseline",
     "duplicate_participant": "some participants may be counted twice",
     "where_value_absent": "a value that should select rows matches none",
     "coding_unusual": "a column's codes may be the wrong way round",

@@ -28,11 +28,17 @@ def multiple_maxima(profile: ProfileLikelihood) -> list[Notice]:
         f"log-likelihood {peak.log_likelihood or -np.inf:.2f}"
         for peak in profile.maxima[:4]
     )
+    verdict = (
+        "The data cannot choose between the first two, which tilt the curve differently. The "
+        "curves and bands are those of the first alone: do not report them as the finding."
+        if profile.has_rival
+        else "The highest is the estimate, and the bands describe only its neighbourhood; another "
+        "would tilt the curve differently."
+    )
     message = (
         f"The likelihood of the placebo marker slope has {len(profile.maxima)} maxima ({listed}). "
-        "The highest is the estimate, and the bands describe only its neighbourhood; another "
-        f"would tilt the curve differently. {advice.VACCINE_CURVE_HOLDS} Compare them with "
-        "sensitivity.values, or hold marker in model.fixed."
+        f"{verdict} {advice.VACCINE_CURVE_HOLDS} Compare them with sensitivity.values, or hold "
+        "marker in model.fixed."
     )
     return [Notice(code="multiple_maxima", message=message)]
 

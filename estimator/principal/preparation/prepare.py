@@ -21,7 +21,12 @@ from estimator.trial.grids import resolve_grid, warn_of_extrapolation
 from estimator.trial.participants import Participants
 from estimator.trial.reading_pairs import Points
 from estimator.trial.sampling_weights import WeightedSets
-from estimator.trial.slips import warn_of_mostly_cases, warn_of_roles, warn_of_subsample
+from estimator.trial.slips import (
+    warn_of_mostly_cases,
+    warn_of_roles,
+    warn_of_subsample,
+    warn_of_unbalanced_baselines,
+)
 from estimator.trial.table import Table
 
 
@@ -51,6 +56,8 @@ def prepare(
         columns, selection, cohort, participants.has_marker, participants.has_baseline, analysis
     )
     warn_of_roles(columns, selection, cohort, assays)
+    if baselines.kind != "none":
+        warn_of_unbalanced_baselines(cohort, points, findings)
     analysis = analysis.model_copy(
         update={
             "model": outcome.model,

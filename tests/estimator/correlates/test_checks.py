@@ -163,3 +163,12 @@ def test_withheld_bands_are_said_to_be_those_of_one_fit():
     assert "the joint slopes have no intervals" in said[None]
     assert "the marker's estimates have no intervals" in said["noise"]
     assert result.markers["marker"].slope.lower is not None
+
+
+def test_strata_without_an_assayed_control_are_not_advised_again():
+    frame = panels.trial(TIME, 1500, shift=-0.3)
+    frame["days"] = frame.days.mask((frame.outcome == 0) & (frame.sex == 1), 5)
+    frame["noise"] = frame.noise.where((frame.outcome == 1) | (frame.sex == 0))
+    result = vecurve.correlate(frame, request(TIME, NOISE, sampling={"strata": ["sex"]}))
+    (message,) = (each.message for each in result.warnings if each.code == "weights_inconsistent")
+    assert "no weights can stand in" in message

@@ -207,3 +207,22 @@ def test_a_baseline_logged_twice():
     frame, baseline = cohort(), {"column": "before"} | LOGGED
     assert "baseline.transform" in of_roles(frame, baseline=baseline)
     assert not of_roles(frame.assign(before=10 ** frame["before"]), baseline=baseline)
+
+
+def test_baselines_sampled_by_a_stratum_that_is_not_named():
+    frame = cohort().assign(immune=lambda each: each.before > 2.2)
+    chance = np.where(frame.immune, 0.9, np.where(frame.arm, 0.5, 0.1))
+    assayed = (np.random.default_rng(1).random(SIZE) < chance) | (frame.case == 1)
+    frame[["before", "after"]] = frame[["before", "after"]].where(assayed)
+    baseline, named = {"column": "before"}, {"strata": ["immune"]}
+    assert "sampling.strata" in said("baselines_unbalanced", frame, baseline=baseline)
+    assert not said("baselines_unbalanced", frame, baseline=baseline, sampling=named)
+
+    panel = {"arm": {"column": "arm"}, "outcome": {"column": "case"}}
+    panel |= {
+        "markers": [{"column": "after", "baseline": baseline}],
+        "inference": {"replicates": 0},
+    }
+    assert "baselines_unbalanced" in trials.codes(vecurve.correlate(frame, panel))
+    sound = vecurve.correlate(frame, panel | {"sampling": named})
+    assert "baselines_unbalanced" not in trials.codes(sound)

@@ -96,7 +96,7 @@ def _marker_in_words(result: CorrelatesResult, name: str, marker: MarkerResult) 
         who = f"For {name}" if subgroup == MARGINAL else f"In the {subgroup} subgroup"
         sentences.append(f"{who}, {_ends(result, marker.grid.marker, curve)}.")
         if curve.simultaneous and not doubts:
-            shown = shown_along(terms_of(result), marker.grid.marker, curve.simultaneous)
+            shown = shown_along(terms_of(result), marker.grid.marker, curve)
             sentences.append(f"The simultaneous band shows {shown}." if shown else NOTHING_SHOWN)
         if subgroup == MARGINAL:
             if curve.simultaneous and not associations.is_shown(result, marker):
@@ -109,13 +109,21 @@ def _marker_in_words(result: CorrelatesResult, name: str, marker: MarkerResult) 
 
 def _ends(result: CorrelatesResult, grid: list[float], curve: SubgroupCurves) -> str:
     terms, support = terms_of(result), curve.summary.support
-    points = zip(grid, curve.estimate, strict=True)
-    inside = dict(point for point in points if support and support[0] <= point[0] <= support[1])
+    inside = [
+        at for at, marker in enumerate(grid) if support and support[0] <= marker <= support[1]
+    ]
     if not inside:
         return "no grid point lies among the usual readings, so the curve is an extrapolation"
-    ends = [
-        f"{terms.effect(inside[at])} at {amount(at)}" for at in sorted({min(inside), max(inside)})
-    ]
+
+    def end(at: int) -> str:
+        text = f"{terms.effect(curve.estimate[at])} at {amount(grid[at])}"
+        if not (band := curve.pointwise):
+            return text
+        limits = f"{terms.effect(band.lower[at])} to {terms.effect(band.upper[at])}"
+        return f"{text} ({phrases.level(result)} interval {limits})"
+
+    inside.sort(key=grid.__getitem__)
+    ends = map(end, dict.fromkeys((inside[0], inside[-1])))
     return f"within the central 95% of readings the controlled {terms.name} is {' and '.join(ends)}"
 
 

@@ -77,7 +77,9 @@ def warnings_of(result: CorrelatesResult, names: Collection[str]) -> list[Marker
 
 
 def doubts(result: CorrelatesResult, name: str) -> list[str]:
-    return bearing_on_trust(notice.code for notice in warnings_of(result, [name]))
+    """Leaving out those who ended before the marker visit is the design, and no doubt on a fit."""
+    codes = bearing_on_trust(notice.code for notice in warnings_of(result, [name]))
+    return [code for code in codes if code != "readings_unused"]
 
 
 def flagged(result: CorrelatesResult) -> set[str | None]:
