@@ -3,7 +3,7 @@ PYTHON ?= $(firstword $(shell for p in python3 python3.13 python3.12 python3.11;
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: install demo test lint reference wheel floors fuzz bench soak validate constraints
+.PHONY: install demo test quick lint reference wheel floors fuzz bench soak validate constraints
 
 install: .venv/.installed
 
@@ -12,6 +12,12 @@ demo: install
 
 test: .venv/.installed-test
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+quick: .venv/.installed-test
+	$(BIN)/pytest --quiet --numprocesses 2 --dist loadfile tests/released \
+		$(addprefix tests/estimator/,correlates inference numerics trial) \
+		$(addprefix tests/estimator/principal/test_,against_plain.py diagnostics.py likelihood.py) \
+		$(addprefix tests/files/test_,lab_formats.py workbooks.py) tests/people/test_trust.py
 
 lint: .venv/.installed-test .venv/.installed-lint
 	$(BIN)/ruff check .

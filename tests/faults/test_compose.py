@@ -1,5 +1,6 @@
 """docker-compose.yml: its form, and its own commands and settings run as local processes."""
 
+import json
 import os
 import re
 import subprocess
@@ -24,11 +25,13 @@ PASSWORD = "p@ss/w:rd#1"
 
 
 def services():
+    """Compose substitutes within parsed strings, so an empty default is "" and not null."""
+
     def substitute(match):
         return PASSWORD if match[1] == "POSTGRES_PASSWORD" else match[2]
 
-    document = re.sub(r"\$\{(\w+):[-?]([^}]*)\}", substitute, FILE.read_text())
-    return yaml.safe_load(document)["services"]
+    parsed = json.dumps(yaml.safe_load(FILE.read_text())["services"])
+    return json.loads(re.sub(r"\$\{(\w+):[-?]([^}]*)\}", substitute, parsed))
 
 
 def test_the_file_fits_the_compose_schema():
