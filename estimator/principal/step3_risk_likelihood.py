@@ -1,5 +1,7 @@
 """Step 3: the estimated likelihood of the outcomes, and its maximum."""
 
+import math
+
 import numpy as np
 
 from estimator.models.joint_law import JointLaw
@@ -37,6 +39,7 @@ class Likelihood:
         )
         self._kept: dict[int, OutcomeAverages] = {}
         self._unperturbed: dict[int, Objective] = {}
+        self._too_large = math.inf
         self._constant = model.outcome.constant(participants.endpoints)
         self.ruler = model.ruler(participants, fixed)
 
@@ -83,13 +86,24 @@ class Likelihood:
             2 * order, order + 1, order + 1, self._model.outcome.nodes(order)
         )
         averages = OutcomeAverages(self._model, self._participants, self._reference, rows, order)
-        if averages.nodes + sum(kept.nodes for kept in self._kept.values()) <= KEPT_NODES:
+        if order < self._too_large and averages.nodes + self._kept_nodes() <= KEPT_NODES:
             self._kept[order] = averages
         return averages
+
+    def _kept_nodes(self) -> int:
+        return sum(kept.nodes for kept in self._kept.values())
+
+    def _make_room(self, order: int) -> None:
+        """A rule outweighs all lower ones. If those fill half the room, it needs theirs too."""
+        if self._kept_nodes() > KEPT_NODES / 2 and order > max(self._kept):
+            self._too_large = min(self._too_large, order)
+            self._kept.clear()
+            self._unperturbed.clear()
 
     def _unperturbed_at(self, order: int) -> Objective:
         if order in self._unperturbed:
             return self._unperturbed[order]
+        self._make_room(order)
         ones = np.ones((len(self._participants), 1))
         # Not self's, in the closure: that cycle would keep a finished fit's rows in memory.
         averages, constant = self._at(order), self._constant

@@ -2,10 +2,12 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from estimator import analyse
+from estimator.principal import step3_risk_likelihood
 from tests.support import trials
 
 SEEDS = st.integers(0, 10_000)
@@ -94,3 +96,11 @@ def test_placebo_markers_stand_in_for_missing_baselines_on_request():
         baseline=trials.REQUEST["baseline"] | {"fill_from_placebo_marker": True}
     )
     assert_same_curves(frame, trials.REQUEST, other, filling)
+
+
+@pytest.mark.parametrize("room", [2_000, 5_000])
+def test_the_room_for_kept_rules_changes_no_digit(room, monkeypatch):
+    request = trials.with_replicates(20)
+    roomy = analyse(trials.trial(), request)
+    monkeypatch.setattr(step3_risk_likelihood, "KEPT_NODES", room)
+    assert analyse(trials.trial(), request).model_dump_json() == roomy.model_dump_json()
