@@ -14,10 +14,9 @@ test: .venv/.installed-test
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 quick: .venv/.installed-test
-	$(BIN)/pytest --quiet --numprocesses 2 --dist loadfile tests/released \
+	$(BIN)/pytest --quiet --numprocesses 2 --dist loadfile --ignore tests/estimator/trial/test_dates.py \
 		$(addprefix tests/estimator/,correlates inference numerics trial) \
-		$(addprefix tests/estimator/principal/test_,against_plain.py diagnostics.py likelihood.py) \
-		$(addprefix tests/files/test_,lab_formats.py workbooks.py) tests/people/test_trust.py
+		$(addprefix tests/estimator/principal/test_,against_plain.py likelihood.py)
 
 lint: .venv/.installed-test .venv/.installed-lint
 	$(BIN)/ruff check .
