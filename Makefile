@@ -37,12 +37,8 @@ fuzz: .venv/.installed-test
 	$(BIN)/python -m tests.fuzz 300
 
 bench: .venv/.installed-test
-	$(BIN)/python -m benchmarks.speed
-	$(BIN)/python -m benchmarks.wider_models
-	$(BIN)/python -m benchmarks.correlates_speed
-	$(BIN)/python -m benchmarks.responsiveness
-	$(BIN)/python -m benchmarks.pushed
-	$(BIN)/python -m benchmarks.small_inputs
+	status=0; for name in speed wider_models correlates_speed responsiveness pushed small_inputs; do \
+		$(BIN)/python -m benchmarks.$$name || status=1; done; exit $$status
 
 soak: .venv/.installed-test
 	$(BIN)/python -m tests.soak
