@@ -24,9 +24,10 @@ def divide(replicates: int, values_each: int) -> list[range]:
 def draw_weights(seed: int, replicates: range, participants: int) -> Floats:
     weights = np.empty((participants, len(replicates)))
     # A few at a time: one column alone would waste most of each cache line that it touches.
+    rows = np.empty((min(DRAWN_TOGETHER, len(replicates)), participants))
     for first in range(0, len(replicates), DRAWN_TOGETHER):
         together = replicates[first : first + DRAWN_TOGETHER]
-        drawn = np.empty((len(together), participants))
+        drawn = rows[: len(together)]
         for row, replicate in zip(drawn, together, strict=True):
             np.random.default_rng([seed, replicate]).standard_exponential(out=row)
         weights[:, first : first + DRAWN_TOGETHER] = drawn.T

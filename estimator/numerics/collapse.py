@@ -14,6 +14,7 @@ from scipy import sparse
 
 from estimator.numerics.arrays import Floats, Integers
 from estimator.numerics.gauss import SampleRule
+from estimator.numerics.rising_orders import of_members
 
 BLOCK_VALUES = 250_000
 EXACT = 10**9
@@ -120,6 +121,12 @@ class Collapsed:
         for cell in self._interpolated:
             cell.add_to(collapsed, row_weights)
         return collapsed
+
+    def weights_of(self, row_weights: Floats, members: Integers) -> Floats:
+        """Those of some columns. A copy of most of the rows' would nearly double the memory."""
+        if 2 * len(members) > row_weights.shape[1]:
+            return of_members(self.weights(row_weights), members)
+        return self.weights(of_members(row_weights, members))
 
 
 class Cells:

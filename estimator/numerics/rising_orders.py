@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -28,6 +29,11 @@ class Accuracy:
     """At how many orders a member may fail to converge before it is given up."""
     witnessed: float = 0.0
     """If the furthest few of a batch agree so nearly, the rest are spared the higher order."""
+    passing: float | None = None
+    """Newton's tolerance at the first order, if that only gives the second its start."""
+
+    def newton_at(self, order: int) -> float:
+        return self.passing if self.passing and order == self.first_order else self.newton
 
 
 ESTIMATE = Accuracy(agreement=1e-5, newton=1e-6, first_order=6)
@@ -66,9 +72,11 @@ def refine(solve: Solver, start: Floats, distance: Distance, accuracy: Accuracy)
             solution[..., members], solved[members] = after, converged
             failures[members] += ~converged
 
-    for order in (o for o in ORDERS if accuracy.first_order <= o <= accuracy.last_order):
+    orders = (o for o in ORDERS if accuracy.first_order <= o <= accuracy.last_order)
+    for lower, order in pairwise([0, *orders]):
         rest: Integers = active
-        if accuracy.witnessed and len(active) > 3 * FEWEST_WITNESSES and solved[active].all():
+        may_stay = solved[active].all() and accuracy.newton_at(lower) == accuracy.newton
+        if accuracy.witnessed and len(active) > 3 * FEWEST_WITNESSES and may_stay:
             witnesses, rest = _furthest(active, solution[..., active], distance)
             climb(order, witnesses)
             if gap[witnesses].max() < accuracy.witnessed:

@@ -14,6 +14,8 @@ NODES_PER_LEVEL = 1500
 NODES_PER_GRID_POINT = 20
 NODES_PER_AXIS = 7
 NODES_PER_ROW = 30
+IN_PASSING = 1.5e-2
+"""A last step of this length leaves less than two orders may differ by."""
 
 
 def batches(trial: Trial) -> list[range]:
@@ -31,7 +33,8 @@ def perturb(steps: Steps, fit: Fit, replicates: range) -> Estimates:
     weights = draw_weights(trial.analysis.inference.seed, replicates, len(trial.participants))
     nuisance = steps.refit_nuisance(weights, REPLICATE)
     start = np.repeat(fit.estimates.coefficients, len(replicates), axis=1)
-    accuracy = replace(REPLICATE, first_order=fit.first_order)
+    passing = None if fit.first_order_may_suffice else IN_PASSING
+    accuracy = replace(REPLICATE, first_order=fit.first_order, passing=passing)
     risk = steps.likelihood.refit(weights, nuisance.law, start, accuracy)
     converged = np.all([risk.converged, *nuisance.converged.values()], axis=0)
     # A replicate that is left out anyway should not drag the curves through the finest rules.

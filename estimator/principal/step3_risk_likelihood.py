@@ -8,7 +8,7 @@ from estimator.models.joint_law import JointLaw
 from estimator.models.risk_model import RiskModel
 from estimator.numerics.arrays import Flags, Floats, Integers
 from estimator.numerics.newton import Evaluation, Objective, Ruler, maximise
-from estimator.numerics.rising_orders import Accuracy, Refined, of_members, refine, within
+from estimator.numerics.rising_orders import Accuracy, Refined, refine, within
 from estimator.principal.averaging.collapsed_rows import RowCells
 from estimator.principal.averaging.outcome_averages import OutcomeAverages
 from estimator.principal.averaging.quadrature import MOST_NODES
@@ -64,10 +64,8 @@ class Likelihood:
         """The maximum of each replicate's likelihood."""
 
         def solve(order: int, begin: Floats, members: Integers) -> tuple[Floats, Flags]:
-            objective = self._at(order).objective(
-                of_members(perturbation, members), law.take(members)
-            )
-            found = maximise(objective, begin, self.ruler, accuracy.newton)
+            objective = self._at(order).objective(perturbation, law, members)
+            found = maximise(objective, begin, self.ruler, accuracy.newton_at(order))
             return found.parameters, found.converged
 
         return refine(solve, start, self._distance, self.affordable(accuracy))
@@ -107,7 +105,8 @@ class Likelihood:
         ones = np.ones((len(self._participants), 1))
         # Not self's, in the closure: that cycle would keep a finished fit's rows in memory.
         averages, constant = self._at(order), self._constant
-        varying, width = averages.objective(ones, self._reference), averages.widest_batch
+        varying = averages.objective(ones, self._reference, np.arange(1))
+        width = averages.widest_batch
 
         def objective(coefficients: Floats, members: Integers) -> Evaluation:
             parts = np.split(coefficients, range(width, len(members), width), axis=1)

@@ -24,6 +24,8 @@ from estimator.principal.averaging.risk_given_marker import RiskGivenMarker, tog
 from estimator.results import MARGINAL
 from estimator.trial.reading_pairs import censor
 
+EXACT_ORDER = 9
+
 
 class Curves:
     """The risks along one grid. A grid point at or beyond a limit is a censored marker."""
@@ -39,8 +41,7 @@ class Curves:
         @cache
         def at(order: int) -> tuple[RiskGivenMarker, MarkerInterpolation]:
             profiles = population.at(order)
-            count = 2 * order + 2 if model.structure.continuous else EXACT
-            few = MarkerInterpolation(model, self._markers, state, count)
+            few = MarkerInterpolation(model, self._markers, state, _markers_computed(model, order))
             points = profiles.at_markers(few.markers, few.state)
             return RiskGivenMarker(model, profiles, points, order), few
 
@@ -68,3 +69,10 @@ class Curves:
         shape = len(self._names), 2, len(self._markers), fitted.coefficients.shape[1]
         accuracy = self._population.affordable(accuracy, len(self._markers))
         return refine(solve, np.zeros(shape), largest_difference, accuracy)
+
+
+def _markers_computed(model: RiskModel, order: int) -> int:
+    """The rest of the grid is interpolated, which fails where a risk underflows."""
+    if model.structure.continuous:
+        return 2 * order + 2
+    return 3 * order if order < EXACT_ORDER else EXACT

@@ -47,7 +47,7 @@ class MultinomialMixing:
             collapsed = self._collapse(order)
             likelihood = MultinomialLikelihood(
                 self._design(collapsed.coordinates[:, 0]),
-                collapsed.weights(of_members(weights, members)),
+                collapsed.weights_of(weights, members),
                 of_members(sums, members),
             )
             found = likelihood.maximise(begin, accuracy.newton)

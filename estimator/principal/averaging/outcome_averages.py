@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimator.models.joint_law import JointLaw
+from estimator.models.outcomes.outcome import Kernel
 from estimator.models.risk_model import RiskModel
 from estimator.numerics.arrays import Floats, Integers
 from estimator.numerics.newton import Evaluation, Objective
@@ -34,6 +35,24 @@ class _Features:
 
     def part(self, rows: slice) -> "_Features":
         return _Features(self.first[rows], self.products[rows])
+
+    def averaged(self, kernel: Kernel, mass: Floats) -> tuple[Floats, Floats, Floats]:
+        """Each owner's average of f, and that average's derivatives over it."""
+        f, slope, bend, _ = kernel
+        if f.shape[1] == 1:
+            return f[:, 0], self.first * (slope / f), self.products * (bend / f)
+        if f.shape[2] < mass.shape[2]:
+            average = f.mT @ mass
+            first, second = (self.first * slope.mT) @ mass, (self.products * bend.mT) @ mass
+        else:
+            average = np.einsum("rnb,rnb->rb", f, mass)[:, None]
+            slope *= mass
+            bend *= mass
+            first, second = self.first @ slope, self.products @ bend
+        scale = 1 / average
+        first *= scale
+        second *= scale
+        return average[:, 0], first, second
 
 
 class OutcomeAverages:
@@ -65,10 +84,11 @@ class OutcomeAverages:
             _Features.of(model, tile) if self.nodes <= SMALL_RULE else None for tile in self._tiles
         ]
 
-    def objective(self, perturbation: Floats, law: JointLaw) -> Objective:
-        """`perturbation` and `law` have one column for each member, or one for all."""
-        row_weights, law = self._rows.collapsed.weights(perturbation), law.at(self._rows.design)
-        batch, node_weights = perturbation.shape[1], []
+    def objective(self, perturbation: Floats, law: JointLaw, chosen: Integers) -> Objective:
+        """Of the `chosen` columns of `perturbation` and `law`. A single one serves any batch."""
+        row_weights = self._rows.collapsed.weights_of(perturbation, chosen)
+        law, batch = law.take(chosen).at(self._rows.design), len(chosen)
+        node_weights: list[Floats] = []
         for tile in self._tiles:
             weights = np.ones((*tile.log_measure.shape, batch))
             if weights.shape[1] > 1:
@@ -88,10 +108,11 @@ class OutcomeAverages:
         self, coefficients: Floats, weights: Floats, node_weights: list[Floats], members: Integers
     ) -> Evaluation:
         weights, local = of_members(weights, members), self._chain.local(coefficients)
+        alike = len(members) > 1 and bool((coefficients == coefficients[:, :1]).all())
         own = slice(len(self._model.terms), None)
         if offset := self._model.outcome.offset(coefficients[own], self._endpoints):
             local[:, 0] += offset.value
-        value, score, curvature = self._by_row(local, node_weights, members)
+        value, score, curvature = self._by_row(local, node_weights, members, alike=alike)
         curvature -= score[:, :, None] * score[:, None]
         score *= weights[:, None]
         curvature *= weights[:, None, None]
@@ -107,24 +128,22 @@ class OutcomeAverages:
         return total, gradient, hessian
 
     def _by_row(
-        self, local: Floats, node_weights: list[Floats], members: Integers
+        self, local: Floats, node_weights: list[Floats], members: Integers, *, alike: bool
     ) -> tuple[Floats, Floats, Floats]:
-        """Each row's log average, and the average's two derivatives over the average."""
+        """Each row's log average, and the average's two derivatives over the average.
+
+        Replicates all start from the estimate. While they are `alike`, one kernel serves them all.
+        """
         rows, width, batch = local.shape
         value, score = np.empty((rows, batch)), np.empty_like(local)
         curvature = np.empty((rows, width * width, batch))
+        distinct = local[:, :, :1] if alike else local
         for tile, kept, masses in zip(self._tiles, self._features, node_weights, strict=True):
             for part in tile.parts(batch):
                 owners, mass = tile.owners[part], of_members(masses[part], members)
                 features = kept.part(part) if kept else _Features.of(self._model, tile.part(part))
-                predictor = features.first.transpose(0, 2, 1) @ local.take(owners, axis=0)
-                f, slope, bend, log_scale = self._model.outcome.kernel(
-                    predictor, self._endpoints.take(owners)
-                )
-                average = np.einsum("rnb,rnb->rb", f, mass)
-                slope *= mass
-                bend *= mass
-                value[owners] = np.log(average) + log_scale
-                score[owners] = features.first @ slope / average[:, None]
-                curvature[owners] = features.products @ bend / average[:, None]
+                predictor = features.first.transpose(0, 2, 1) @ distinct[owners]
+                kernel = self._model.outcome.kernel(predictor, self._endpoints.take(owners))
+                average, score[owners], curvature[owners] = features.averaged(kernel, mass)
+                value[owners] = np.log(average) + kernel.log_scale
         return value, score, curvature.reshape(rows, width, width, batch)

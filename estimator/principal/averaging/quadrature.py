@@ -77,8 +77,8 @@ class Tile:
         peak = weights.max(axis=1, keepdims=True)
         weights -= peak
         np.exp(weights, out=weights)
-        totals = weights.sum(axis=1, keepdims=True)
-        weights /= totals
+        totals = np.ones((1, weights.shape[1])) @ weights  # Far faster than `sum` on this axis.
+        weights *= 1 / totals
         return weights, (np.log(totals) + peak)[:, 0]
 
 
