@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from service.runtime.loading import loading
+
 
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -21,8 +23,9 @@ def serve(
     ] = None,
 ) -> None:
     """Run the API and a worker, on SQLite and a private broker unless set otherwise."""
-    from service.runtime import serve
-    from service.settings import Settings
+    with loading():
+        from service.runtime import serve
+        from service.settings import Settings
 
     serve.serve(Settings(), host, port, _cores() if workers is None else workers)
 

@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,6 +12,7 @@ import typer
 
 from service.cli import result_files
 from service.cli.failures import DistrustError
+from service.runtime.loading import loading
 from vecurve import Client, Job, JobError, ServiceError
 from vecurve.refusal import RefusalError
 from vecurve.reporting.wording import bearing_on_trust
@@ -76,9 +78,13 @@ def connected(url: str | None) -> Iterator[Client]:
     from service.runtime.private import private_service
 
     with ExitStack() as stack:
-        yield stack.enter_context(
-            Client(url or stack.enter_context(private_service()), retry_seconds=RETRY_SECONDS)
-        )
+        url = url or stack.enter_context(private_service(meanwhile=_load_display))
+        yield stack.enter_context(Client(url, retry_seconds=RETRY_SECONDS))
+
+
+def _load_display() -> None:
+    with loading():
+        import_module("service.cli.display")
 
 
 def follow(

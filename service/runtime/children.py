@@ -7,12 +7,15 @@ import subprocess
 import threading
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import NoReturn, Self
 
 from service.logs import log
 from service.runtime.tethered import tethered
 
 CHECK_SECONDS = 0.5
 GRACE_SECONDS = 8
+ABANDON = signal.SIGUSR1
+"""Tells a service that its data are about to be deleted, so nothing needs handing back."""
 
 
 @dataclass(frozen=True)
@@ -34,9 +37,11 @@ class Child:
         )
 
 
-def stop(process: subprocess.Popen[bytes], grace: float = GRACE_SECONDS) -> None:
+def stop(
+    process: subprocess.Popen[bytes], grace: float = GRACE_SECONDS, by: int = signal.SIGTERM
+) -> None:
     """Ends a process that leads its own session, and whatever it started."""
-    process.terminate()
+    process.send_signal(by)
     with suppress(subprocess.TimeoutExpired):
         process.wait(grace)
     with suppress(ProcessLookupError, PermissionError):
@@ -48,13 +53,21 @@ class Supervisor:
     def __init__(self, children: list[Child]) -> None:
         self._children, self._stopping = children, threading.Event()
         self._thread = threading.Thread(target=self._run, name="supervisor")
+        self._grace = GRACE_SECONDS
 
-    def __enter__(self) -> None:
+    def __enter__(self) -> Self:
         self._thread.start()
+        return self
 
     def __exit__(self, *_: object) -> None:
         self._stopping.set()
         self._thread.join()
+
+    def abandon(self) -> NoReturn:
+        """Kills the children, and ends this process at once."""
+        self._grace = 0
+        self.__exit__()
+        os._exit(0)
 
     def _run(self) -> None:
         processes = [child.start() for child in self._children]
@@ -65,4 +78,4 @@ class Supervisor:
                     stop(processes[index])
                     processes[index] = child.start()
         for process in reversed(processes):
-            stop(process)
+            stop(process, self._grace)

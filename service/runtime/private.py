@@ -3,11 +3,11 @@
 import os
 import subprocess
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-from service.runtime.children import GRACE_SECONDS, stop
+from service.runtime.children import ABANDON, GRACE_SECONDS, stop
 from service.runtime.environment import python_module
 from service.runtime.tethered import tethered
 from vecurve.refusal import RefusalError
@@ -17,9 +17,11 @@ SHARED_SETTINGS = ("VECURVE_DATABASE_URL", "VECURVE_REDIS_URL", "VECURVE_REQUIRE
 
 @contextmanager
 def private_service(
-    workers: int | None = None, settings: Mapping[str, str] | None = None
+    workers: int | None = None,
+    settings: Mapping[str, str] | None = None,
+    meanwhile: Callable[[], object] = lambda: None,
 ) -> Iterator[str]:
-    """Its URL."""
+    """Its URL. `meanwhile` is called while it starts."""
     with tempfile.TemporaryDirectory(prefix="vecurve-") as directory:
         environment = {
             name: value for name, value in os.environ.items() if name not in SHARED_SETTINGS
@@ -40,6 +42,7 @@ def private_service(
             ) as process,
         ):
             try:
+                meanwhile()
                 announcement = process.stdout.readline().decode().split() if process.stdout else []
                 if not announcement:
                     last = log.read_text().strip().rpartition("\n")[2]
@@ -48,4 +51,4 @@ def private_service(
                     )
                 yield announcement[-1]
             finally:
-                stop(process, 2 * GRACE_SECONDS)
+                stop(process, 2 * GRACE_SECONDS, by=ABANDON)

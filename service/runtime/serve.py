@@ -12,9 +12,10 @@ import uvicorn
 from service import logs
 from service.api.access import is_loopback
 from service.runtime import environment
-from service.runtime.children import Child, Supervisor
+from service.runtime.children import ABANDON, Child, Supervisor
 from service.runtime.database import opened
 from service.runtime.embedded_broker import embedded_broker
+from service.runtime.loading import loading
 from service.settings import Settings
 from service.store import keys
 from vecurve.refusal import RefusalError
@@ -37,7 +38,8 @@ def serve(settings: Settings, host: str, port: int, workers: int) -> None:
             under_nohup = number == signal.SIGHUP and signal.getsignal(number) == signal.SIG_IGN
             if not under_nohup:
                 signal.signal(number, _leave)
-        stack.enter_context(Supervisor(children))
+        supervisor = stack.enter_context(Supervisor(children))
+        signal.signal(ABANDON, lambda *_: supervisor.abandon())
         _run_api(settings, listener)
 
 
@@ -84,10 +86,12 @@ def _listen(host: str, port: int) -> socket.socket:
 
 def _run_api(settings: Settings, listener: socket.socket) -> None:
     # Imported only now, so that the worker starts up meanwhile, and numpy sees the thread limit.
-    from service.api.app import create_app
-    from service.api.context import Service
+    with loading():
+        from service.api.app import create_app
+        from service.api.context import Service
 
-    service = Service(settings)
+        service = Service(settings)
+        app = create_app(service)
 
     class Server(uvicorn.Server):
         def handle_exit(self, sig: int, frame: FrameType | None) -> None:
@@ -95,7 +99,7 @@ def _run_api(settings: Settings, listener: socket.socket) -> None:
             super().handle_exit(sig, frame)
 
     config = uvicorn.Config(
-        create_app(service),
+        app,
         log_config=None,
         access_log=False,
         server_header=False,
