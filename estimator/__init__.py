@@ -3,8 +3,9 @@
 The names below are the public ones; the modules beneath are not.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from estimator.lazy import lazy_names as _lazy_names
 
 __all__ = [
     "Analysis",
@@ -34,11 +35,4 @@ if TYPE_CHECKING:
     from estimator.results import Result
     from estimator.simulation.generate import simulate_trial
 else:
-
-    def __getattr__(name: str) -> object:
-        if name not in _LAZY:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(_LAZY[name]), name)
-
-    def __dir__() -> list[str]:
-        return sorted({*globals(), *_LAZY})
+    __getattr__, __dir__ = _lazy_names(globals(), _LAZY)

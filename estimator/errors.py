@@ -1,6 +1,5 @@
 """What can go wrong."""
 
-import math
 from collections.abc import Sequence
 from typing import Any, Self
 
@@ -8,7 +7,8 @@ import numpy as np
 from pydantic import Field
 
 from estimator.frozen import Record
-from estimator.results import GroupRisk, Notice, ObservedEffect, OverallContrast, SensitivityFit
+from estimator.results import GroupRisk, Notice, ObservedEffect, SensitivityFit
+from estimator.results.in_words import group_in_words, overall_in_words
 
 LISTED_ROWS = 20
 
@@ -72,38 +72,12 @@ class FitError(EstimatorError):
         sentences = [super().__str__()]
         if self.overall:
             proviso = ", subject to the warnings" if self.warnings else ""
-            overall = _overall_in_words(self.overall.observed)
+            overall = overall_in_words(self.overall.observed)
             sentences.append(f"What needs no model can still be reported{proviso}: {overall}.")
         if self.by_marker:
-            groups = "; ".join(map(_group_in_words, self.by_marker))
+            groups = "; ".join(map(group_in_words, self.by_marker))
             sentences.append(f"Observed in the vaccinees, by marker: {groups}.")
         return " ".join(sentences)
-
-
-def _number(value: float | None, form: str = ".4g") -> str:
-    return "unknown" if value is None else format(value, form)
-
-
-def _overall_in_words(seen: OverallContrast) -> str:
-    vaccine, placebo = seen.risk_vaccine, seen.risk_placebo
-    # The error does not know the request, but only an efficacy is one minus the arms' ratio.
-    ratio = vaccine / placebo if vaccine is not None and placebo else math.nan
-    others = (ratio, (vaccine or 0) - (placebo or 0))
-    is_efficacy, *is_other = (
-        math.isclose(seen.estimate or 0, each) for each in (1 - ratio, *others)
-    )
-    name, form = ("efficacy", "z.1%") if is_efficacy and not any(is_other) else ("contrast", ".4g")
-    estimate, lower, upper = (_number(v, form) for v in (seen.estimate, seen.lower, seen.upper))
-    return (
-        f"the overall {name} is {estimate} (interval {lower} to {upper}), from "
-        f"{_number(vaccine)} under vaccine and {_number(placebo)} under placebo"
-    )
-
-
-def _group_in_words(group: GroupRisk) -> str:
-    bounds = (("above", group.lower), ("up to", group.upper))
-    where = " and ".join(f"{word} {bound:.4g}" for word, bound in bounds if bound is not None)
-    return f"{_number(group.observed)} {where or 'in all'}"
 
 
 def name_rows(rows: Any) -> str:

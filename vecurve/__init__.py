@@ -1,8 +1,8 @@
 """Vaccine efficacy curves, here or on a service. The names below are the public ones."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
+from estimator.lazy import lazy_names as _lazy_names
 from vecurve.replies import Dataset, Job, JobError, ServiceError, VecurveError
 
 __all__ = [
@@ -53,11 +53,4 @@ if TYPE_CHECKING:
     from vecurve.library.simulation import simulate_trial
     from vecurve.library.sources import read_table
 else:
-
-    def __getattr__(name: str) -> object:
-        if name not in _LAZY:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(_LAZY[name]), name)
-
-    def __dir__() -> list[str]:
-        return sorted({*globals(), *_LAZY})
+    __getattr__, __dir__ = _lazy_names(globals(), _LAZY)
