@@ -11,7 +11,7 @@ from estimator.correlates.weighted_fit import Members, WeightedFit
 from estimator.frozen import Record
 from estimator.numerics.arrays import Floats, Integers
 from estimator.results import Notice
-from estimator.trial.sampling_weights import Subsample, pooling_warning
+from estimator.trial.sampling_weights import pooling_warning
 
 
 class JointFit(Record):
@@ -56,7 +56,7 @@ def fit_jointly(panel: Panel, markers: list[int]) -> tuple[JointFit | None, list
                 cases=case.sum(),
             )
             few = few_cases(case, len(found) - model.fit.first, "The joint fit")
-            return fit, few + _pooling(panel, markers, rows)
+            return fit, few + _pooling(panel, markers, model.members)
     message = (
         f"There is no joint fit: {len(rows):,} vaccinees, {case.sum():,} of them cases, have all "
         f"{len(markers):,} markers that could be fitted, and they do not settle so many slopes. "
@@ -65,16 +65,13 @@ def fit_jointly(panel: Panel, markers: list[int]) -> tuple[JointFit | None, list
     return None, [Notice(code="joint_failed", message=message)]
 
 
-def _pooling(panel: Panel, markers: list[int], rows: Integers) -> list[Notice]:
+def _pooling(panel: Panel, markers: list[int], members: Members) -> list[Notice]:
     """A marker that is fitted on the same rows has given the warning already."""
     each = (panel.markers[index] for index in markers)
-    if panel.supplied_weights is not None or any(
-        np.array_equal(x.rows[x.fitted], rows) for x in each
-    ):
+    said = any(np.array_equal(x.rows[x.fitted], members.rows) for x in each)
+    if said or not members.leaves_out_strata:
         return []
-    cohort = panel.cohort
-    members = Subsample(cohort, cohort.vaccine, np.isin(np.arange(len(cohort)), rows))
-    return pooling_warning({"all the markers of the joint fit": members})
+    return pooling_warning({"all the markers of the joint fit": members.subsample})
 
 
 def _having_all(panel: Panel, markers: list[int]) -> Integers:

@@ -23,7 +23,7 @@ class Members:
         self.regression = panel.outcome.regression(self.endpoints)
         measured = np.zeros(len(cohort), dtype=bool)
         measured[rows] = True
-        self._subsample = Subsample(cohort, cohort.vaccine, measured)
+        self.subsample = Subsample(cohort, cohort.vaccine, measured)
         self.sampling_weights = self._unscaled(np.ones((len(cohort), 1)))[:, 0]
         counted = self.endpoints.case if self.endpoints.case.any() else slice(None)
         # So that the information is about the number of cases, whatever the weights' scale.
@@ -35,14 +35,14 @@ class Members:
 
     @property
     def leaves_out_strata(self) -> bool:
-        return self._supplied is None and bool(self._subsample.pooled)
+        return self._supplied is None and bool(self.subsample.pooled)
 
     def sd(self, values: Floats) -> float:
         return float(np.sqrt(np.cov(values, aweights=self.sampling_weights, ddof=0)))
 
     def _unscaled(self, perturbation: Floats) -> Floats:
         if self._supplied is None:
-            return self._subsample.weights(perturbation)
+            return self.subsample.weights(perturbation)
         return np.asarray(self._supplied[self.rows, None] * perturbation[self.rows])
 
 

@@ -1,6 +1,5 @@
 """The point estimate, with the checks on it."""
 
-
 import numpy as np
 
 from estimator.errors import FitError

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import integrate, special
@@ -75,6 +77,16 @@ def test_the_ladder_climbs_only_as_far_as_each_member_needs_and_gives_up_on_disa
     refined = refine(solve, np.zeros((1, 3)), largest_difference, REPLICATE)
     assert refined.order.tolist() == [6, 19, 63]
     assert refined.converged.tolist() == [True, True, False]
+
+
+@pytest.mark.parametrize(("passing", "staying"), [(None, 33), (0.01, 0)])
+def test_no_witness_vouches_for_an_order_that_was_only_passed_through(passing, staying):
+    def solve(order, _, members):
+        return members[None] + 0.0, np.ones(len(members), dtype=bool)
+
+    accuracy = replace(REPLICATE, passing=passing)
+    refined = refine(solve, np.zeros((1, 36)), largest_difference, accuracy)
+    assert (refined.order == accuracy.first_order).sum() == staying
 
 
 @pytest.mark.parametrize("draw", ["standard_normal", "standard_exponential"])
