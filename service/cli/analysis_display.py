@@ -1,7 +1,5 @@
 """An analysis on a terminal, or what is left of one that failed."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from estimator.request import Analysis
@@ -11,15 +9,18 @@ from service.problems import Problem
 from vecurve.documents import AnalysisResult
 from vecurve.reporting import caveats, evidence
 from vecurve.reporting.findings import compared
+from vecurve.reporting.grid_points import spread_out
+from vecurve.reporting.intervals import banded, interval
 from vecurve.reporting.terms import Terms, terms_of
 from vecurve.reporting.wording import (
     ABSENT,
+    Writer,
     amount,
     capital,
     marker_group,
+    p_is,
     ratio,
-    rounded_p,
-    spread_out,
+    significant,
 )
 
 SHOWN_POINTS, SENSITIVITY_POINTS = 7, 5
@@ -33,15 +34,8 @@ def show(result: AnalysisResult) -> None:
     if result.difference_ratio:
         name = {" / ".join(compared(result)): result.difference_ratio}
         _show_curves(result, f"Ratio of the subgroups' {terms.noun} ratios", name, ratio)
-    interval = (
-        ""
-        if overall.lower is None
-        else f" ({terms.effect(overall.lower)}, {terms.effect(overall.upper)})"
-    )
-    print(
-        f"\nOverall: {terms.effect(overall.estimate)}{interval} in "
-        f"{result.sample.analysed:,} participants."
-    )
+    effect = interval(overall, terms.effect, between=", ")
+    print(f"\nOverall: {effect} in {result.sample.analysed:,} participants.")
     _say_arms(terms, overall.risk_vaccine, overall.risk_placebo)
     _show_tests(result)
     say(caveats.left_out(result.sample))
@@ -84,14 +78,8 @@ def _show_curves(
     result: AnalysisResult,
     title: str,
     curves: dict[str, Curve],
-    written: Callable[[float | None], str],
+    written: Writer,
 ) -> None:
-    def cell(curve: Curve, index: int) -> str:
-        estimate, band = written(curve.estimate[index]), curve.simultaneous
-        if band is None:
-            return estimate
-        return f"{estimate} ({written(band.lower[index])}, {written(band.upper[index])})"
-
     request, markers = result.provenance.request, result.grid.marker
     if any(curve.simultaneous for curve in curves.values()):
         title += f" ({request.inference.level * 100:g}% simultaneous band)"
@@ -99,7 +87,10 @@ def _show_curves(
         title,
         [request.marker.label, *curves],
         (
-            [amount(markers[i]), *(cell(curve, i) for curve in curves.values())]
+            [
+                significant(markers[i]),
+                *(banded(curve, i, written, ", ") for curve in curves.values()),
+            ]
             for i in spread_out(markers, SHOWN_POINTS)
         ),
     )
@@ -113,7 +104,7 @@ def _show_tests(result: AnalysisResult) -> None:
     }
     for name, question in questions.items():
         if test := result.tests.get(name):
-            sentences = [f"{question}: p = {rounded_p(test.p_value)}."]
+            sentences = [f"{question}: {p_is(test.p_value)}."]
             if objection := evidence.objection(result, name):
                 sentences.append(f"That settles nothing: {objection}.")
             say(sentences)
@@ -132,12 +123,12 @@ def _grid(request: Analysis) -> list[float]:
 
 def _show_sensitivity(fits: list[SensitivityFit], request: Analysis, markers: list[float]) -> None:
     terms, points = Terms.of(request), spread_out(markers, SENSITIVITY_POINTS)
-    points = points[::2] if len(points) > SENSITIVITY_POINTS else points
+    points = [*points[:-1:2], points[-1]] if len(points) > SENSITIVITY_POINTS else points
 
     def row(fit: SensitivityFit) -> list[str]:
         curve = fit.curves["marginal"].estimate if fit.curves else [None] * len(markers)
         height = ABSENT if fit.log_likelihood is None else f"{fit.log_likelihood:.2f}"
-        return [amount(fit.value), height, *(terms.effect(curve[i]) for i in points)]
+        return [significant(fit.value), height, *(terms.effect(curve[i]) for i in points)]
 
     show_table(
         f"Sensitivity: the marginal {terms.full_name} by {request.marker.label}",

@@ -7,20 +7,21 @@ from estimator.results import JointAssociation, MarkerResult, PanelSample, Scala
 from service.cli.terminal import say, show_table
 from vecurve.documents import CorrelatesResult
 from vecurve.reporting import caveats
-from vecurve.reporting.kinds import kind_of
-from vecurve.reporting.wording import ABSENT, amount, capital, ratio, rounded_p
+from vecurve.reporting.correlates import phrases, selection
+from vecurve.reporting.correlates.findings import findings
+from vecurve.reporting.intervals import interval
+from vecurve.reporting.wording import ABSENT, amount, capital, rounded_p
 
 
 def show(result: CorrelatesResult) -> None:
-    fitted = {name: marker for name, marker in result.markers.items() if not marker.error}
-    if fitted:
+    if fitted := selection.fitted(result):
         _show_associations(result, fitted, "each marker alone")
     if result.joint:
         _show_associations(result, result.joint, "all markers in one fit")
     for name, marker in result.markers.items():
         if marker.error:
             say([f"No fit for {name}: {marker.error.code}."])  # Its warning has the detail.
-    for finding in kind_of(result).findings(result):
+    for finding in findings(result):
         print()
         say([finding])
 
@@ -35,7 +36,7 @@ def show_check(checked: dict[str, Any]) -> None:
                 name,
                 f"{marker['assayed']:,}",
                 f"{marker['cases']:,}",
-                amount(censoring["limit"]),
+                amount(censoring["limit"], 6),
                 f"{censoring['below']:,}",
                 f"{censoring['above']:,}",
                 ", ".join(marker["curves"]) or ABSENT,
@@ -54,22 +55,19 @@ def _show_associations(
     result: CorrelatesResult, markers: Mapping[str, MarkerResult | JointAssociation], which: str
 ) -> None:
     request, noun = result.provenance.request, result.regression.ratio
-    written, adjusted = ratio if noun else amount, len(request.markers) > 1
+    adjusted = selection.is_panel(result)
     transforms = {marker.key: marker.transform for marker in request.markers}
 
-    def cell(value: Scalar | Slope | None) -> str:
-        if value is None:
-            return ABSENT
-        interval = f" ({written(value.lower)}, {written(value.upper)})"
-        return written(value.estimate) + interval * (value.lower is not None)
+    def cell(value: Scalar | None) -> str:
+        return interval(value, phrases.writer(result), between=", ")
 
     def row(name: str, marker: MarkerResult | JointAssociation) -> list[str]:
         slope = marker.slope or Slope(estimate=None)
         return [
             name + f" ({transforms[name]})" * (transforms[name] != "none"),
             f"{marker.cases:,}/{marker.assayed:,}" if noun else f"{marker.assayed:,}",
-            cell(marker.ratio if noun else slope),
-            cell(marker.ratio_per_sd if noun else marker.slope_per_sd),
+            cell(phrases.per_unit(marker)),
+            cell(phrases.per_sd(marker)),
             rounded_p(slope.p_value),
             *[rounded_p(slope.p_adjusted)] * adjusted,
         ]

@@ -88,7 +88,7 @@ def _show_analysis_check(checked: Json) -> None:
     say(caveats.left_out(Sample.model_validate(sample)))
     counted = ["measured", "below", "above"]
     rows = (
-        [role, amount(c["limit"]), *(f"{c[n]:,}" for n in counted)]
+        [role, amount(c["limit"], 6), *(f"{c[n]:,}" for n in counted)]
         for role, c in sample["censoring"].items()
     )
     show_table("Readings", ["role", "limit", *counted], rows)
@@ -125,10 +125,9 @@ def _show_simulation(result: Json) -> None:
 
     def row(name: str, curve: Json) -> list[str]:
         biases = [bias for bias in curve["median_bias"] if bias is not None]
-        coverage = (
-            f"{percent(curve['simultaneous_coverage'])} ± "
-            f"{percent(curve['simultaneous_coverage_mc_error'])}"
-        )
+        coverage = percent(curve["simultaneous_coverage"])
+        if (error := curve["simultaneous_coverage_mc_error"]) is not None:
+            coverage += f" ± {percent(error)}"
         return [
             name,
             coverage,

@@ -109,6 +109,7 @@ def test_a_sparse_result_still_has_a_report(client, dataset, changes):
     ).decode()
     assert "No intervals were computed." in report
     assert "None" not in report.split("<h2>Curves</h2>")[1]
+    assert "– to –" not in report
 
 
 @pytest.mark.parametrize("replicates", [0, 20])

@@ -120,7 +120,7 @@ def test_a_rate_is_the_crude_one_and_its_overdispersion_is_shown(capsys):
     rate = placebo["episodes"].sum() / placebo["years"].sum()
     dispersion = f"{result('count').diagnostics.outcome.dispersion:.2f}"
     for text in (flat(str(result("count"))), report("count"), terminal("count", capsys)):
-        assert f"{rate:.4g} under placebo" in text
+        assert f"{rate:#.4g} under placebo" in text
         assert f"{dispersion} times the Poisson" in text
         assert "rate difference per unit of time" in text.lower()
     assert dispersion in drawn("count", "diagnostics")
@@ -173,7 +173,7 @@ def test_the_methods_state_the_hazard_and_where_a_covariate_enters():
     text, level = methods(result("time")), result("time").outcome_model["level[2]"].estimate
     for said in (
         "piecewise constant hazard (breaks at 100)",
-        f"after time 100 was {level:.3g}",
+        f"after time 100 was {level:#.3g}",
         "continuous covariate (age)",
         "censored normal regression on age,",
         "terms were the arm, the marker, and",
@@ -238,7 +238,9 @@ def test_a_study_of_means_prints_its_bias_in_the_outcomes_units(client, capsys):
     study = client.result(client.wait(client.simulate(request)))
     display.show_result(study)
     bias = max(study["curves"]["marginal"]["median_bias"], key=abs)
-    assert f" {bias:.3g} " in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert f" {bias:#.3g} " in printed
+    assert "±" not in printed
 
 
 def test_a_result_from_before_these_fields_still_reports(capsys):

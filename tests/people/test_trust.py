@@ -54,16 +54,16 @@ def test_the_test_on_the_log_scale_leads(capsys):
     result = document(codes=[])
     result["tests"]["serostatus"]["p_value"] = 0.4
     assert re.search(
-        r"evidence that the serop\w+ and seron\w+ curves differ \(p = 0.01\).*paper's.* 0.4",
+        r"evidence that the serop\w+ and seron\w+ curves differ \(p = 0.010\).*paper's.* 0.4",
         findings(result),
     )
     assert re.search(
-        r"risk ratios coincide: p = 0.01. The paper's.*: p = 0.4", terminal(result, capsys)
+        r"risk ratios coincide: p = 0.010. The paper's.*: p = 0.4", terminal(result, capsys)
     )
     axes = vecurve.plot(result, "difference_ratio").axes[0]
     assert (axes.get_yscale(), axes.get_title("left")) == (
         "log",
-        "seropositive over seronegative (p = 0.01)",
+        "seropositive over seronegative (p = 0.010)",
     )
     assert list(axes.lines[-2].get_ydata()) == result["difference_ratio"]["estimate"]
     table = tables.curves_csv(vecurve.AnalysisResult.model_validate(result)).decode()

@@ -1,16 +1,16 @@
 """A result in plain sentences."""
 
+import math
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 from operator import itemgetter
 
-import numpy as np
-
 from estimator.results import MARGINAL, ArmName, SubgroupCurves
 from vecurve.documents import AnalysisResult, SimulationResult, TrialResult
 from vecurve.reporting import caveats, evidence
+from vecurve.reporting.grid_points import usual_ends
 from vecurve.reporting.terms import Terms, terms_of
-from vecurve.reporting.wording import OF_THE_OBSERVED, amount, bearing_on_trust, percent, rounded_p
+from vecurve.reporting.wording import OF_THE_OBSERVED, amount, bearing_on_trust, p_is, percent
 
 NOTHING_SHOWN = "Nowhere does the simultaneous band rule out a lack of effect."
 BEYOND_THE_USUAL = "(an extrapolation: few vaccinees have such readings)"
@@ -51,9 +51,7 @@ def _subgroups(result: AnalysisResult) -> list[str]:
     if sentences := _verdict(result, "serostatus_ratio", claim):
         sentences.append(f"That test compares their {terms_of(result).noun} ratios.")
         if paper:
-            sentences.append(
-                f"The paper's test, of their difference, gives p = {rounded_p(paper.p_value)}."
-            )
+            sentences.append(f"The paper's test, of their difference, gives {p_is(paper.p_value)}.")
     else:
         sentences = _verdict(result, "serostatus", claim)
     if "difference_assumed" in evidence.codes_of(result):
@@ -89,19 +87,15 @@ def overall(result: TrialResult, cases: Mapping[ArmName, int]) -> list[str]:
 
 def _curve_in_words(result: AnalysisResult, subgroup: str, curve: SubgroupCurves) -> str:
     terms, summary = terms_of(result), curve.summary
-    markers = np.array(result.grid.marker)
+    markers = result.grid.marker
     who = "Over all participants" if subgroup == "marginal" else f"In the {subgroup} subgroup"
-    low, high = summary.support or (np.inf, -np.inf)
-    inside = [int(index) for index in np.argsort(markers) if low <= markers[index] <= high]
-    if not inside:
+    if not (points := usual_ends(markers, summary.support)):
         return (
             f"{who}, no grid point lies among the usual markers, so the whole curve is an "
             "extrapolation."
         )
-    ends = [
-        f"{terms.effect(curve.estimate[i])} at {amount(markers[i])}"
-        for i in dict.fromkeys((inside[0], inside[-1]))
-    ]
+    low, high = summary.support
+    ends = [f"{terms.effect(curve.estimate[at])} at {amount(markers[at])}" for at in points]
     name = terms.full_name if subgroup == "marginal" else terms.name
     text = (
         f"{who}, 95% of the vaccinees' markers lie between {amount(low)} and {amount(high)}. "
@@ -127,7 +121,7 @@ def shown_along(terms: Terms, grid: Sequence[float], curve: SubgroupCurves) -> s
     """What the simultaneous band shows, and where. Empty if it holds no effect throughout."""
     assert curve.simultaneous
     band, shown = curve.simultaneous, dict[str, list[str]]()
-    first_usual, last_usual = curve.summary.support or (-np.inf, np.inf)
+    first_usual, last_usual = curve.summary.support or (-math.inf, math.inf)
     points = sorted(
         zip(grid, map(terms.shown_by, band.lower, band.upper), strict=True),
         key=itemgetter(0),
@@ -156,7 +150,7 @@ def _band_in_words(result: AnalysisResult, curve: SubgroupCurves) -> str:
 def _verdict(result: AnalysisResult, name: str, claim: str) -> list[str]:
     if not (test := result.tests.get(name)):
         return []
-    p = f"(p = {rounded_p(test.p_value)})"
+    p = f"({p_is(test.p_value)})"
     if objection := evidence.objection(result, name):
         return [f"The test of whether {claim} {p} settles nothing: {objection}."]
     if test.p_value <= 1 - result.provenance.request.inference.level + 1e-12:

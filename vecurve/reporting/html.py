@@ -8,7 +8,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from vecurve.documents import Finished
-from vecurve.reporting import figures, notices, wording
+from vecurve.reporting import figures, intervals, notices, wording
 from vecurve.reporting.drawing.canvas import title
 from vecurve.reporting.kinds import kind_of
 
@@ -21,13 +21,20 @@ _TEMPLATES = Environment(
 )
 _TEMPLATES.filters.update(
     amount=wording.amount,
-    ratio=wording.ratio,
+    significant=wording.significant,
     percent=wording.percent,
     capital=wording.capital,
     marker_group=wording.marker_group,
     p=wording.rounded_p,
     subgroup=title,
     shell_word=shlex.quote,
+)
+_TEMPLATES.globals.update(
+    banded=intervals.banded,
+    interval=intervals.interval,
+    limits=intervals.limits,
+    ratio=wording.ratio,
+    significant=wording.significant,
 )
 
 

@@ -8,10 +8,11 @@ from vecurve.documents import AnalysisResult, CorrelatesResult, Finished, Simula
 from vecurve.reporting import caveats, evidence, findings, glosses
 from vecurve.reporting.correlates.entry import CORRELATES
 from vecurve.reporting.drawing import checks, curves, differences, outcomes, studies
+from vecurve.reporting.grid_points import spread_out
 from vecurve.reporting.kind import Drawing, Kind
 from vecurve.reporting.methods import methods
 from vecurve.reporting.terms import terms_of
-from vecurve.reporting.wording import WIDER_MODELS, spread_out
+from vecurve.reporting.wording import WIDER_MODELS
 
 TABULATED_POINTS = 11
 
@@ -41,7 +42,7 @@ def _curves_table(result: AnalysisResult) -> pd.DataFrame:
 
 def _sensitivity_caption(result: AnalysisResult) -> str:
     text = (
-        "The curves with one term held at other values. Δℓ is the loss of log-likelihood; a loss "
+        "The curves with one term held at other values. Δℓ is the change in log-likelihood; a loss "
         "under 1.9 is within a 95% interval."
     )
     return " ".join([text, *caveats.beyond_sensitivity(result)])

@@ -4,7 +4,7 @@ from estimator.request import Analysis, Assay, ModelName, column_of, is_continuo
 from vecurve.documents import AnalysisResult
 from vecurve.reporting import caveats
 from vecurve.reporting.terms import terms_of
-from vecurve.reporting.wording import amount
+from vecurve.reporting.wording import amount, significant
 
 
 def methods(result: AnalysisResult) -> str:
@@ -140,7 +140,7 @@ def _outcome_model(result: AnalysisResult) -> list[str]:
     if request.outcome.horizon:
         sentences.append("All follow-up was used, past the horizon too.")
     sentences += [
-        f"The fitted {terms.parameter(name)} was {amount(value.estimate)}."
+        f"The fitted {terms.parameter(name)} was {significant(value.estimate)}."
         for name, value in result.outcome_model.items()
     ]
     return sentences

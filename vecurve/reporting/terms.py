@@ -7,7 +7,8 @@ from estimator.models import CONTRASTS, Outcome, outcome_of
 from estimator.request import Analysis, ContrastName, Correlates, DateColumns
 from estimator.results import ArmName, Scalar
 from vecurve.documents import TrialResult
-from vecurve.reporting.wording import amount, efficacy, percent, ratio
+from vecurve.reporting.intervals import interval
+from vecurve.reporting.wording import efficacy, fine_percent, ratio, significant
 
 
 def terms_of(result: TrialResult) -> "Terms":
@@ -85,14 +86,11 @@ class Terms:
         if self.contrast == "risk_ratio" and value is not None and value > 1:
             return ratio(value)
         if not self.effect_is_percent:
-            return amount(value)
-        return percent(value, 2) if self.is_difference else efficacy(value)
+            return significant(value)
+        return fine_percent(value) if self.is_difference else efficacy(value)
 
     def with_interval(self, value: Scalar, level: float) -> str:
-        estimate, lower, upper = map(self.effect, (value.estimate, value.lower, value.upper))
-        if value.lower is None:
-            return estimate
-        return f"{estimate} ({100 * level:g}% interval {lower} to {upper})"
+        return interval(value, self.effect, f"{100 * level:g}%")
 
     def shown_by(self, lower: float | None, upper: float | None) -> str | None:
         """What an interval of the contrast shows, if it leaves out no effect."""
@@ -106,7 +104,7 @@ class Terms:
 
     def in_arm(self, value: float | None) -> str:
         """A value of `quantity`."""
-        return percent(value, 2) if self.is_probability else amount(value, 4)
+        return fine_percent(value) if self.is_probability else significant(value, 4)
 
     def group(self, arm: ArmName, event: bool) -> str:
         return f"{arm} {'cases' if event else 'non-cases'}" if self.has_cases else arm

@@ -1,8 +1,13 @@
 """Numbers and names as the terminal, the figures and the report show them."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Callable, Iterable, Sequence
+
+Writer = Callable[[float | None], str]
 
 ABSENT = "–"
+SMALLEST_P = 0.0001
+"""A normal tail means nothing farther out."""
 LARGEST_SHARE, LARGEST_AMOUNT = 10, 1e15
 """Beyond these a number is a degenerate fit's, and its digits mean nothing."""
 NOTES = {
@@ -109,6 +114,13 @@ def amount(value: float | None, digits: int = 3) -> str:
     )
 
 
+def significant(value: float | None, digits: int = 3) -> str:
+    """An `amount` that keeps its zeros, as estimates and tables do: 0.500 beside 0.523."""
+    if value is None or 10 ** (digits - 1) <= abs(value):
+        return amount(value, digits)
+    return f"{value + 0.0:#.{digits}g}".removesuffix(".")
+
+
 def percent(value: float | None, decimals: int = 1) -> str:
     if value is None:
         return ABSENT
@@ -117,10 +129,16 @@ def percent(value: float | None, decimals: int = 1) -> str:
     return f"{100 * value:z,.{decimals}f}%"
 
 
+def fine_percent(value: float | None) -> str:
+    """Two decimals, or as many as give a rare outcome's risk two digits."""
+    zeros = -math.floor(math.log10(100 * abs(value))) if value else 0
+    return percent(value, min(max(2, zeros + 1), 6))
+
+
 def ratio(value: float | None) -> str:
     if value is not None and not 0.001 <= value <= 1000:
         return "above 1,000" if value > 1 else "below 0.001"
-    return amount(value)
+    return significant(value)
 
 
 def efficacy(value: float | None) -> str:
@@ -131,18 +149,17 @@ def efficacy(value: float | None) -> str:
 
 
 def rounded_p(value: float | None) -> str:
-    return ABSENT if value is None else f"{value:.2g}"
+    return f"<{SMALLEST_P}" if value is not None and value < SMALLEST_P else significant(value, 2)
 
 
-def spread_out(markers: Sequence[float], count: int) -> list[int]:
-    """The positions of a few grid points from the lowest to the highest."""
-    rising = sorted(range(len(markers)), key=markers.__getitem__)
-    if len(rising) <= 2 * count:
-        return rising
-    return [rising[round(step * (len(rising) - 1) / (count - 1))] for step in range(count)]
+def p_is(value: float | None) -> str:
+    text = rounded_p(value)
+    return f"p < {text[1:]}" if text.startswith("<") else f"p = {text}"
 
 
 def marker_group(lower: float | None, upper: float | None) -> str:
     if lower is None:
         return "all" if upper is None else f"≤ {amount(upper)}"
-    return f"> {amount(lower)}" if upper is None else f"{amount(lower)}–{amount(upper)}"
+    if upper is None:
+        return f"> {amount(lower)}"
+    return f"{amount(lower)}{' to ' if lower < 0 else '–'}{amount(upper)}"

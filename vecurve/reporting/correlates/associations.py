@@ -3,8 +3,9 @@
 from estimator.results import Association, MarkerResult
 from vecurve.documents import CorrelatesResult
 from vecurve.reporting.correlates import phrases, selection
+from vecurve.reporting.intervals import interval
 from vecurve.reporting.terms import terms_of
-from vecurve.reporting.wording import bearing_on_trust, counted, some_of
+from vecurve.reporting.wording import bearing_on_trust, counted, p_is, some_of
 
 MOST_DESCRIBED = 6
 SPARING_THE_TEST = {
@@ -81,15 +82,15 @@ def _panel(result: CorrelatesResult, markers: selection.Markers) -> list[str]:
 
 def _marker(result: CorrelatesResult, name: str, marker: MarkerResult) -> str:
     assert marker.slope
-    size = phrases.interval(phrases.per_sd(marker), phrases.writer(result), phrases.level(result))
+    size = interval(phrases.per_sd(marker), phrases.writer(result), phrases.level(result))
     text = f"{name}: the {phrases.measure(result)} per SD is {size}"
     doubts, p = selection.doubts(result, name), _deciding_p(result, marker)
     caution = f" The estimate is subject to {' and '.join(doubts)}." if doubts else ""
     if p is None:
         return f"{text}, with no test.{caution}"
-    text += f", {phrases.p_is(marker.slope.p_value)}"
+    text += f", {p_is(marker.slope.p_value)}"
     if selection.is_panel(result):
-        text += f", adjusted {phrases.p_is(p)}"
+        text += f", adjusted {p_is(p)}"
     if objections := _objections(result, name):
         return f"{text}. That settles nothing: it is in doubt under {' and '.join(objections)}."
     if _is_small(result, p):
@@ -118,7 +119,7 @@ def _joint(result: CorrelatesResult) -> list[str]:
         return [f"{text} It has estimates, but no tests."]
     write = phrases.writer(result)
     small = [
-        f"{name} ({phrases.measure(result)} {write(size.estimate)} per SD, {phrases.p_is(p)})"
+        f"{name} ({phrases.measure(result)} {write(size.estimate)} per SD, {p_is(p)})"
         for name, p in sorted(tested.items(), key=lambda each: each[1])
         if _is_small(result, p) and (size := phrases.per_sd(result.joint[name]))
     ]

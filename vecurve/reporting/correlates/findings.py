@@ -5,8 +5,17 @@ from vecurve.documents import CorrelatesResult
 from vecurve.reporting import caveats, evidence
 from vecurve.reporting.correlates import associations, phrases, selection
 from vecurve.reporting.findings import NOTHING_SHOWN, overall, shown_along
+from vecurve.reporting.grid_points import usual_ends
+from vecurve.reporting.intervals import interval
 from vecurve.reporting.terms import terms_of
-from vecurve.reporting.wording import OF_THE_OBSERVED, amount, bearing_on_trust, percent, some_of
+from vecurve.reporting.wording import (
+    OF_THE_OBSERVED,
+    amount,
+    bearing_on_trust,
+    percent,
+    ratio,
+    some_of,
+)
 
 MOST_DESCRIBED = 3
 OF_MISSING_FITS = {"marker_failed", "joint_failed"}
@@ -108,22 +117,10 @@ def _marker_in_words(result: CorrelatesResult, name: str, marker: MarkerResult) 
 
 
 def _ends(result: CorrelatesResult, grid: list[float], curve: SubgroupCurves) -> str:
-    terms, support = terms_of(result), curve.summary.support
-    inside = [
-        at for at, marker in enumerate(grid) if support and support[0] <= marker <= support[1]
-    ]
-    if not inside:
+    if not (points := usual_ends(grid, curve.summary.support)):
         return "no grid point lies among the usual readings, so the curve is an extrapolation"
-
-    def end(at: int) -> str:
-        text = f"{terms.effect(curve.estimate[at])} at {amount(grid[at])}"
-        if not (band := curve.pointwise):
-            return text
-        limits = f"{terms.effect(band.lower[at])} to {terms.effect(band.upper[at])}"
-        return f"{text} ({phrases.level(result)} interval {limits})"
-
-    inside.sort(key=grid.__getitem__)
-    ends = map(end, dict.fromkeys((inside[0], inside[-1])))
+    terms, level = terms_of(result), phrases.level(result)
+    ends = [f"{interval(curve.at(at), terms.effect, level)} at {amount(grid[at])}" for at in points]
     return f"within the central 95% of readings the controlled {terms.name} is {' and '.join(ends)}"
 
 
@@ -131,7 +128,7 @@ def _confounding(result: CorrelatesResult, marker: MarkerResult) -> list[str]:
     if not (own := marker.confounding) or own.e_value is None:
         return []
     text = (
-        f"An unmeasured confounder would need a risk ratio of {amount(own.e_value, 2)} with both "
+        f"An unmeasured confounder would need a risk ratio of {ratio(own.e_value)} with both "
         "marker and outcome to explain away the change between the marker's 15% and 85% quantiles"
     )
     if own.e_value_limit is None:
@@ -139,7 +136,7 @@ def _confounding(result: CorrelatesResult, marker: MarkerResult) -> list[str]:
     if own.e_value_limit <= 1:
         return [f"{text} (the E-value), but chance alone could explain it."]
     return [
-        f"{text}, and of {amount(own.e_value_limit, 2)} to bring its {phrases.level(result)} "
+        f"{text}, and of {ratio(own.e_value_limit)} to bring its {phrases.level(result)} "
         "interval to no change (the E-values)."
     ]
 
@@ -150,7 +147,7 @@ def _mediation(result: CorrelatesResult, marker: MarkerResult) -> list[str]:
     observed = result.overall.observed
     if not terms_of(result).shown_by(observed.lower, observed.upper):
         return ["With no overall effect shown, the proportion mediated means little."]
-    share = phrases.interval(
+    share = interval(
         marker.mediation.proportion_mediated, lambda value: percent(value, 0), phrases.level(result)
     )
     sentences = [f"The proportion of the vaccine's effect that this marker mediates is {share}."]

@@ -13,8 +13,9 @@ from vecurve.reporting.correlates import phrases, selection
 from vecurve.reporting.correlates.multiples import footnote, short_name
 from vecurve.reporting.drawing import canvas
 from vecurve.reporting.drawing.canvas import BLUE, GREY, VERMILION
+from vecurve.reporting.intervals import interval
 from vecurve.reporting.terms import terms_of
-from vecurve.reporting.wording import amount, capital
+from vecurve.reporting.wording import amount, capital, rounded_p
 
 ROW_HEIGHT = 0.2
 FARTHEST_RATIO = 50
@@ -105,8 +106,8 @@ def _numbers(result: CorrelatesResult, axes: Axes, fits: list[Association | None
         axes.text(across, -1, heading, va="center", fontsize=7.5, fontweight="bold")
     for place, fit in enumerate(fits):
         if fit and fit.slope:
-            size = phrases.interval(phrases.per_sd(fit), phrases.writer(result))
-            cells = [size, *map(phrases.p_text, (fit.slope.p_value, fit.slope.p_adjusted))]
+            size = interval(phrases.per_sd(fit), phrases.writer(result))
+            cells = [size, *map(rounded_p, (fit.slope.p_value, fit.slope.p_adjusted))]
             for across, cell in zip(COLUMNS, cells[: len(headings)], strict=False):
                 axes.text(across, place, cell, va="center", fontsize=7)
         elif fit:

@@ -3,14 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from estimator.results import MARGINAL, Curve, JointAssociation, MarkerResult
+from estimator.results import MARGINAL, JointAssociation, MarkerResult
 from vecurve.documents import CorrelatesResult
 from vecurve.reporting.correlates import phrases, selection
-from vecurve.reporting.correlates.phrases import interval, p_text
+from vecurve.reporting.grid_points import spread_out
+from vecurve.reporting.intervals import banded, interval
 from vecurve.reporting.terms import terms_of
-from vecurve.reporting.wording import ABSENT, amount, capital, percent, ratio, spread_out
+from vecurve.reporting.wording import ABSENT, capital, percent, ratio, rounded_p, significant
 
 POINTS = 5
+UNITS = {"none": "1", "log10": "tenfold rise", "log2": "doubling", "ln": "e-fold rise"}
 GROUPS = {"cases": "Cases", "non_cases": "Non-cases", "all": "Vaccinees"}
 
 
@@ -27,8 +29,8 @@ class PageTables:
         self._result, self._terms = result, terms_of(result)
         self._fitted, self._asked = selection.fitted(result), selection.asked(result)
         self._flagged = selection.flagged(result)
-        banded = any(selection.p_value(each) is not None for each in self._fitted.values())
-        self._limits = f" In brackets are {phrases.level(result)} intervals." * banded
+        tested = any(selection.p_value(each) is not None for each in self._fitted.values())
+        self._limits = f" In brackets are {phrases.level(result)} intervals." * tested
 
     def _named(self, name: str) -> dict[str, str]:
         return {"Marker": name + " †" * (name in self._flagged)}
@@ -43,8 +45,8 @@ class PageTables:
             | self._counts(marker.assayed, marker.cases)
             | {
                 "Censored": f"{censoring.below + censoring.above:,} of {censoring.measured:,}",
-                "Effective size": amount(found.weights.effective_size if found else None),
-                "Largest weight": amount(found.weights.largest if found else None),
+                "Effective size": significant(found.weights.effective_size if found else None),
+                "Largest weight": significant(found.weights.largest if found else None),
             }
             for name, marker in self._result.markers.items()
             for censoring, found in [(marker.censoring["marker"], marker.diagnostics)]
@@ -65,7 +67,7 @@ class PageTables:
             | {
                 GROUPS[
                     group
-                ]: f"{amount(each.quantiles[2])} ({phrases.span(*each.quantiles[1::2])})"
+                ]: f"{significant(each.quantiles[2])} ({phrases.span(*each.quantiles[1::2])})"
                 for group, each in marker.diagnostics.distribution.items()
             }
             for name, marker in self._fitted.items()
@@ -78,10 +80,11 @@ class PageTables:
         if selection.is_panel(self._result) and self._limits:
             for row, marker in zip(rows, self._fitted.values(), strict=True):
                 assert marker.slope
-                row["Adjusted p"] = p_text(marker.slope.p_adjusted)
-                row["q"] = p_text(marker.slope.q_value)
+                row["Adjusted p"] = rounded_p(marker.slope.p_adjusted)
+                row["q"] = rounded_p(marker.slope.q_value)
         measure = capital(phrases.measure(self._result))
-        return Table(f"{measure}s, with each marker in a fit of its own.{self._limits}", rows)
+        caption = f"{measure}s, with each marker in a fit of its own. The SD is in its row's unit."
+        return Table(caption + self._limits, rows)
 
     def joint(self) -> Table:
         fits = self._result.joint or {}
@@ -101,11 +104,9 @@ class PageTables:
             | {
                 "Per SD": interval(phrases.per_sd(fit), write),
                 "Per unit": interval(phrases.per_unit(fit), write),
-                "Unit": phrases.unit(self._asked[name])
-                .replace("unit of ", "")
-                .replace("unit", "1"),
-                "SD": amount(fit.sd),
-                "p": p_text(fit.slope.p_value if fit.slope else None),
+                "Unit": UNITS[self._asked[name].transform],
+                "SD": significant(fit.sd),
+                "p": rounded_p(fit.slope.p_value if fit.slope else None),
             }
             for name, fit in fits.items()
         ]
@@ -143,12 +144,14 @@ class PageTables:
                 reading, support = marker.grid.marker[at], curve.summary.support
                 usual = support and support[0] <= reading <= support[1]
                 row = ({"Marker": ""} if place else self._named(name)) | {
-                    "Set to": amount(reading) + ("" if usual else "*"),
+                    "Set to": significant(reading) + ("" if usual else "*"),
                     f"Controlled {terms.noun}": terms.in_arm(curve.risk_vaccine.estimate[at]),
-                    capital(terms.name): self._banded(curve, at),
+                    capital(terms.name): banded(curve, at, terms.effect),
                 }
                 if terms.has_ratios:
-                    row["Conservative"] = self._banded(own.conservative, at) if own else ABSENT
+                    row["Conservative"] = (
+                        banded(own.conservative, at, terms.effect) if own else ABSENT
+                    )
                 rows.append(row)
         caption = (
             f"The controlled {terms.full_name}, over all vaccinees. At a *, beyond the central "
@@ -159,10 +162,6 @@ class PageTables:
         if cut := selection.cut_short(self._fitted):
             caption += f" {cut} The table curves.csv holds all."
         return Table(caption, rows)
-
-    def _banded(self, curve: Curve, at: int) -> str:
-        point = Curve(estimate=curve.estimate, pointwise=curve.simultaneous).at(at)
-        return interval(point, self._terms.effect)
 
     def confounding(self) -> Table:
         rows = [

@@ -12,7 +12,7 @@ from vecurve.reporting.drawing import canvas, ranges
 from vecurve.reporting.drawing.panels import Panels
 from vecurve.reporting.findings import compared
 from vecurve.reporting.terms import terms_of
-from vecurve.reporting.wording import amount, rounded_p
+from vecurve.reporting.wording import amount, p_is
 
 WIDEST_RATIO = 30
 
@@ -55,7 +55,7 @@ def _comparison(result: AnalysisResult, curve: Curve, word: str, name: str) -> t
     if evidence.rests_on(result, name):
         title += " (assumed)"
     elif (test := result.tests.get(name)) and not evidence.objection(result, name):
-        title += f" (p = {rounded_p(test.p_value)})"
+        title += f" ({p_is(test.p_value)})"
     axes.set_title(title)
     canvas.add_legend(panels.figure, panels.key())
     return panels.figure, axes

@@ -13,14 +13,13 @@ from vecurve.reporting.drawing import canvas, ranges
 from vecurve.reporting.drawing.canvas import BLUE, VERMILION, ReadingAxis, numbers
 from vecurve.reporting.drawing.tracer import FAR
 from vecurve.reporting.terms import terms_of
-from vecurve.reporting.wording import WIDER_MODELS, capital, rounded_p
+from vecurve.reporting.wording import WIDER_MODELS, capital, p_is
 
 Fits = Mapping[WiderOption, WiderFit]
 
 COLOUR = "black"
 DASHES = {"shape": "--", "marker_law": "-."}
 CAPTION = "Each bar across the vaccinees' curve is what was observed in that range of markers."
-SMALLEST_P = 1e-4
 
 
 def style(option: WiderOption) -> dict[str, Any]:
@@ -39,9 +38,7 @@ def contrast(result: AnalysisResult, option: WiderOption, axes: Axes) -> None:
     _lines(result, axes, fitted.estimate, {option: wider.estimate})
     estimates = [fitted.model_copy(update={"pointwise": None, "simultaneous": None}), wider]
     ranges.contrast_axis(axes, result, estimates, named=True)
-    tiny = fit.p_value is not None and fit.p_value < SMALLEST_P
-    chance = f"p < {SMALLEST_P:g}" if tiny else f"p = {rounded_p(fit.p_value)}"
-    axes.set_title(f"{canvas.title(fit.changed_curve)}\nWider model: {chance}")
+    axes.set_title(f"{canvas.title(fit.changed_curve)}\nWider model: {p_is(fit.p_value)}")
     axes.legend(fontsize=7, loc="best")
 
 
