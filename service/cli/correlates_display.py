@@ -45,6 +45,10 @@ def show_check(checked: dict[str, Any]) -> None:
             for censoring in [marker["censoring"]["marker"]]
         ),
     )
+    if any(
+        m["censoring"]["marker"]["measured"] > m["assayed"] for m in checked["markers"].values()
+    ):
+        say([phrases.UNPAIRED])
     say(caveats.left_out(sample))
     for name, marker in checked["markers"].items():
         if error := marker["error"]:

@@ -15,10 +15,11 @@ from estimator.results import MarkerNotice
 from vecurve.reporting import figures, notices, tables
 from vecurve.reporting.correlates import selection
 from vecurve.reporting.correlates.methods import methods
+from vecurve.reporting.correlates.page_tables import PageTables
 from vecurve.reporting.correlates.sections import sections
 from vecurve.reporting.kind import TableName
 from vecurve.reporting.kinds import kind_of
-from vecurve.reporting.wording import HEADLINES
+from vecurve.reporting.wording import HEADLINES, significant
 
 SIZE = 1600
 ODD = "=$x^$ <b>IgG</b>"
@@ -248,3 +249,54 @@ def test_the_service_serves_tables_and_one_markers_figure(client, http):
 def test_readings_left_out_by_design_put_no_fit_in_doubt():
     unused = findings(warned("panel", ("readings_unused", None)))
     assert re.findall(CLAIMS, unused) == re.findall(CLAIMS, findings(warned("panel"))) != []
+    assert "readings_unused" not in unused
+
+
+def test_the_controlled_table_spans_the_usual_readings_or_the_listed_ones():
+    def tabulated(grid):
+        markers = [{"column": "good", "grid": grid}]
+        fitted = vecurve.correlate(trial(), request("bare") | {"markers": markers})
+        return fitted.markers["good"], [
+            row["Set to"] for row in PageTables(fitted).controlled().rows
+        ]
+
+    marker, shown = tabulated({})
+    low, high = marker.controlled["marginal"].summary.support
+    usual = [reading for reading in marker.grid.marker if low <= reading <= high]
+    assert len(usual) < len(marker.grid.marker) / 2
+    assert [shown[0], shown[-1]] == [significant(usual[0]), significant(usual[-1])]
+    assert not any("*" in each for each in shown)
+    assert tabulated({"values": [100, 5000]})[1] == ["100", "5,000*"]
+    assert tabulated({"from": 2000, "to": 3000})[1][::4] == ["2,000*", "3,000*"]
+
+
+def test_the_assayed_and_the_censored_are_counted_among_different_vaccinees():
+    frame = trial().assign(before=trial()["before"].mask(trial().index < 62))
+    fitted = vecurve.correlate(frame, request("time") | {"inference": {"replicates": 0}})
+    shown = PageTables(fitted).assayed()
+    (row,) = shown.rows
+    assert (row["Assayed"], row["Lacking a baseline"]) == ("769", "31")
+    assert row["Censored"].endswith(" of 800")
+    assert "also have its baseline" in shown.caption
+    assert "baseline" not in repr(PageTables(result("time")).assayed())
+
+
+@pytest.mark.parametrize(
+    ("p_adjusted", "indirect_upper", "least_share", "cautioned"),
+    [
+        (0.3, 0.9, -0.1, True),
+        (0.3, 1.1, 0.1, True),
+        (0.3, 1.1, -0.1, False),
+        (0.01, 0.9, 0.1, False),
+    ],
+)
+def test_mediation_needs_an_association(p_adjusted, indirect_upper, least_share, cautioned):
+    document = warned("panel").model_dump()
+    document["overall"]["observed"] |= {"lower": 0.1, "upper": 0.5}
+    marker = document["markers"][ODD]
+    marker["slope"]["p_adjusted"] = p_adjusted
+    marker["mediation"]["indirect"] |= {"lower": 0.5, "upper": indirect_upper}
+    marker["mediation"]["proportion_mediated"] |= {"lower": least_share, "upper": 0.9}
+    fitted = vecurve.CorrelatesResult.model_validate(document)
+    for text in (findings(fitted), PageTables(fitted).mediation().caption):
+        assert ("Do not read it as evidence of mediation" in text) == cautioned

@@ -5,7 +5,7 @@ from vecurve.documents import CorrelatesResult
 from vecurve.reporting.correlates import phrases, selection
 from vecurve.reporting.intervals import interval
 from vecurve.reporting.terms import terms_of
-from vecurve.reporting.wording import bearing_on_trust, counted, p_is, some_of
+from vecurve.reporting.wording import counted, p_is, some_of
 
 MOST_DESCRIBED = 6
 SPARING_THE_TEST = {
@@ -44,6 +44,17 @@ def _deciding_p(result: CorrelatesResult, marker: MarkerResult) -> float | None:
 
 def is_shown(result: CorrelatesResult, marker: MarkerResult) -> bool:
     return _is_small(result, _deciding_p(result, marker))
+
+
+def only_seems_to_mediate(result: CorrelatesResult, marker: MarkerResult) -> bool:
+    """Whether an interval of mediation claims more than the slope's test does."""
+    if not (own := marker.mediation) or is_shown(result, marker):
+        return False
+    return any(
+        (each.lower is not None and each.lower > none)
+        or (each.upper is not None and each.upper < none)
+        for each, none in ((own.indirect, 1), (own.proportion_mediated, 0))
+    )
 
 
 def _objections(result: CorrelatesResult, name: str) -> list[str]:
@@ -129,7 +140,6 @@ def _joint(result: CorrelatesResult) -> list[str]:
         if small
         else " No marker stands out in it."
     )
-    general = [notice.code for notice in result.warnings if notice.marker is None]
-    if doubts := bearing_on_trust(general):
+    if doubts := selection.doubts_of_the_joint_fit(result):
         text += f" That is in doubt under {' and '.join(doubts)}."
     return [text]

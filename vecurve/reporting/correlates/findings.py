@@ -155,4 +155,6 @@ def _mediation(result: CorrelatesResult, marker: MarkerResult) -> list[str]:
         sentences.append(
             "That is no true share: the direct and indirect effects point opposite ways."
         )
+    if associations.only_seems_to_mediate(result, marker):
+        sentences.append(phrases.NO_MEDIATION_SHOWN)
     return sentences

@@ -5,11 +5,19 @@ from dataclasses import dataclass
 
 from estimator.results import MARGINAL, JointAssociation, MarkerResult
 from vecurve.documents import CorrelatesResult
-from vecurve.reporting.correlates import phrases, selection
-from vecurve.reporting.grid_points import spread_out
+from vecurve.reporting.correlates import associations, phrases, selection
+from vecurve.reporting.grid_points import spread_out, usual_points
 from vecurve.reporting.intervals import banded, interval
 from vecurve.reporting.terms import terms_of
-from vecurve.reporting.wording import ABSENT, capital, percent, ratio, rounded_p, significant
+from vecurve.reporting.wording import (
+    ABSENT,
+    capital,
+    percent,
+    ratio,
+    rounded_p,
+    significant,
+    some_of,
+)
 
 POINTS = 5
 UNITS = {"none": "1", "log10": "tenfold rise", "log2": "doubling", "ln": "e-fold rise"}
@@ -40,9 +48,14 @@ class PageTables:
         return counts | {"Cases": f"{cases:,}"} if self._terms.has_cases else counts
 
     def assayed(self) -> Table:
+        unpaired = {
+            name: marker.censoring["marker"].measured - marker.assayed
+            for name, marker in self._result.markers.items()
+        }
         rows = [
             self._named(name)
             | self._counts(marker.assayed, marker.cases)
+            | ({"Lacking a baseline": f"{unpaired[name]:,}"} if any(unpaired.values()) else {})
             | {
                 "Censored": f"{censoring.below + censoring.above:,} of {censoring.measured:,}",
                 "Effective size": significant(found.weights.effective_size if found else None),
@@ -51,7 +64,8 @@ class PageTables:
             for name, marker in self._result.markers.items()
             for censoring, found in [(marker.censoring["marker"], marker.diagnostics)]
         ]
-        return Table("The vaccinees in each marker's fit, and the readings beyond a limit.", rows)
+        caption = "The vaccinees in each marker's fit, and the readings beyond a limit."
+        return Table(caption + f" {phrases.UNPAIRED}" * any(unpaired.values()), rows)
 
     def failed(self) -> Table:
         rows = [
@@ -140,11 +154,11 @@ class PageTables:
             assert marker.grid
             assert marker.controlled
             curve, own = marker.controlled[MARGINAL], marker.confounding
-            for place, at in enumerate(spread_out(marker.grid.marker, POINTS)):
-                reading, support = marker.grid.marker[at], curve.summary.support
-                usual = support and support[0] <= reading <= support[1]
+            grid = marker.grid.marker
+            usual = usual_points(grid, curve.summary.support)
+            for place, at in enumerate(self._tabulated(name, grid, usual)):
                 row = ({"Marker": ""} if place else self._named(name)) | {
-                    "Set to": significant(reading) + ("" if usual else "*"),
+                    "Set to": significant(grid[at]) + "*" * (at not in usual),
                     f"Controlled {terms.noun}": terms.in_arm(curve.risk_vaccine.estimate[at]),
                     capital(terms.name): banded(curve, at, terms.effect),
                 }
@@ -153,15 +167,24 @@ class PageTables:
                         banded(own.conservative, at, terms.effect) if own else ABSENT
                     )
                 rows.append(row)
-        caption = (
-            f"The controlled {terms.full_name}, over all vaccinees. At a *, beyond the central "
-            "95% of readings, it rests mostly on the model's shape."
+        caption = f"The controlled {terms.full_name}, over all vaccinees"
+        caption += (
+            ". At a *, beyond the central 95% of readings, it rests mostly on the model's shape."
+            if any(row["Set to"].endswith("*") for row in rows)
+            else ", within the central 95% of their readings."
         )
         if self._limits:
             caption += f" In brackets are {phrases.level(self._result)} simultaneous bands."
         if cut := selection.cut_short(self._fitted):
             caption += f" {cut} The table curves.csv holds all."
         return Table(caption, rows)
+
+    def _tabulated(self, name: str, grid: list[float], usual: list[int]) -> list[int]:
+        """Where the readings lie, unless the request lists few enough values to show them all."""
+        points = spread_out(grid, POINTS)
+        if not usual or (self._asked[name].grid.values and len(points) == len(grid)):
+            return points
+        return [usual[place] for place in spread_out([grid[at] for at in usual], POINTS)]
 
     def confounding(self) -> Table:
         rows = [
@@ -189,4 +212,11 @@ class PageTables:
             for name, marker in self._fitted.items()
             if (own := marker.mediation)
         ]
-        return Table(f"The effects are {self._terms.noun} ratios: 1 is none.{self._limits}", rows)
+        caption = f"The effects are {self._terms.noun} ratios: 1 is none.{self._limits}"
+        if unbacked := [
+            name
+            for name, marker in self._fitted.items()
+            if associations.only_seems_to_mediate(self._result, marker)
+        ]:
+            caption += f" For {some_of(unbacked)}: {phrases.NO_MEDIATION_SHOWN}"
+        return Table(caption, rows)

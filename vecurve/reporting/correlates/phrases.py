@@ -1,9 +1,19 @@
-"""Numbers of a panel as the findings, the tables and the figures write them."""
+"""Numbers and cautions of a panel, as the findings, the tables and the figures write them."""
 
 from estimator.results import Association, Scalar, Tertile
 from vecurve.documents import CorrelatesResult
 from vecurve.reporting.intervals import limits
 from vecurve.reporting.wording import Writer, ratio, significant
+
+UNPAIRED = (
+    "Censored readings are counted among all vaccinees who have the marker, and the assayed are "
+    "those of them who also have its baseline."
+)
+NO_MEDIATION_SHOWN = (
+    "A mediation interval excludes zero mediation, yet the slope's test shows no association. "
+    "Do not read it as evidence of mediation: it also reflects any gap between the fit to the "
+    "subsample and what was observed in the whole arm."
+)
 
 
 def level(result: CorrelatesResult) -> str:

@@ -59,11 +59,11 @@ def sections(result: CorrelatesResult) -> list[Section]:
         Section(
             "Mediation",
             "How much of the vaccine's effect passes through the marker? The direct effect is what "
-            "would remain with every marker at its lower limit, and the indirect effect is the "
-            "rest. Beyond what controlled efficacy assumes, this takes the marker to be below the "
-            "limit without vaccine, which fails after earlier infection. It is given only where "
-            "5% of vaccinees are below the limit. The proportion can lie outside 0% to 100%, and "
-            "means little unless there is a clear overall effect.",
+            "would remain with every vaccinee's reading at the lower limit, and the indirect "
+            "effect is the rest. Beyond what controlled efficacy assumes, this takes the marker to "
+            "be below the limit without vaccine, which fails after earlier infection. It is given "
+            "only where at least 5% of vaccinees are below the limit. The proportion can lie "
+            "outside 0% to 100%, and means little unless there is a clear overall effect.",
             [tables.mediation()],
         ),
     ]

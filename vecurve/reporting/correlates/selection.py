@@ -77,8 +77,16 @@ def warnings_of(result: CorrelatesResult, names: Collection[str]) -> list[Marker
 
 
 def doubts(result: CorrelatesResult, name: str) -> list[str]:
+    return _doubting(warnings_of(result, [name]))
+
+
+def doubts_of_the_joint_fit(result: CorrelatesResult) -> list[str]:
+    return _doubting([notice for notice in result.warnings if notice.marker is None])
+
+
+def _doubting(warnings: list[MarkerNotice]) -> list[str]:
     """Leaving out those who ended before the marker visit is the design, and no doubt on a fit."""
-    codes = bearing_on_trust(notice.code for notice in warnings_of(result, [name]))
+    codes = bearing_on_trust(notice.code for notice in warnings)
     return [code for code in codes if code != "readings_unused"]
 
 
