@@ -1,5 +1,6 @@
 """`vecurve correlates`."""
 
+from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
@@ -10,16 +11,21 @@ from service.cli.flags import (
     column_option,
     columns_in,
     mean_option,
+    number_or_none,
     numbers_in,
-    refuse_infinite,
     with_flag_groups,
 )
 from service.cli.readings_flags import ReadingsFlags
 from service.cli.trial_flags import TrialFlags
 from vecurve import Client
 from vecurve.refusal import RefusalError
+from vecurve.reporting.wording import some_of
 
 Json = dict[str, Any]
+
+
+def _for_markers(value: str, help_text: str) -> Any:
+    return typer.Option(metavar=f"[MARKER=]{value}", help=help_text)
 
 
 @with_flag_groups
@@ -50,13 +56,22 @@ def correlates(
             help="A baseline that is a mean: for each such marker in order, or for those named.",
         ),
     ] = None,
-    limit: Annotated[float | None, typer.Option(help="The lower limit of every reading.")] = None,
-    baseline_limit: Annotated[
-        float | None, typer.Option(help="The baselines', if it differs.")
+    limit: Annotated[
+        list[str] | None,
+        _for_markers(
+            "NUMBER",
+            "The lower limit of every reading, or of one marker and its baseline. Repeat it, or "
+            "the next three, for more markers.",
+        ),
     ] = None,
-    upper_limit: Annotated[float | None, typer.Option(help="Every marker's upper limit.")] = None,
+    baseline_limit: Annotated[
+        list[str] | None, _for_markers("NUMBER", "The baselines', if it differs.")
+    ] = None,
+    upper_limit: Annotated[
+        list[str] | None, _for_markers("NUMBER", "The markers' upper limit.")
+    ] = None,
     transform: Annotated[
-        str | None, typer.Option(help="For every reading: none, log10, log2 or ln.")
+        list[str] | None, _for_markers("NAME", "For both readings: none, log10, log2 or ln.")
     ] = None,
     weight_column: Annotated[
         str | None, column_option("The sampling weights; estimated by default.")
@@ -86,18 +101,6 @@ def correlates(
         "confounding": confounding,
         "inference.small_sample": small_sample or None,
     }
-    of_markers = {
-        "limit": limit,
-        "upper_limit": upper_limit,
-        "transform": transform,
-        "knots": None if knots is None else numbers_in(knots, "--knots"),
-    }
-    of_baselines = {
-        "limit": limit if baseline_limit is None else baseline_limit,
-        "transform": transform,
-    }
-    refuse_infinite(of_markers)
-    refuse_infinite(of_baselines)
     means = [columns_in(text, "--marker-mean") for text in marker_mean or []]
     asked: list[str | list[str]] = [*(marker or []), *means]
     body = trial.request_with(flags, required={} if asked else {"markers": "--marker"})
@@ -115,10 +118,27 @@ def correlates(
         session.set_field(each, ["baseline", "column"], text)
     for each, text in _paired(markers, averaged, baseline_mean or [], "--baseline-mean"):
         session.set_field(each, ["baseline", "column"], columns_in(text, "--baseline-mean"))
-    for each in _markers(body):
-        each.update(_given(of_markers))
-        if isinstance(before := each.get("baseline"), dict) and before.get("kind") != "categorical":
-            before.update(_given(of_baselines))
+    limits = _by_marker(markers, limit, "--limit", _number)
+    baseline_limits = limits | _by_marker(
+        [each for each in markers if _has_scaled_baseline(each)],
+        baseline_limit,
+        "--baseline-limit",
+        _number,
+    )
+    upper_limits = _by_marker(markers, upper_limit, "--upper-limit", _number)
+    transforms = _by_marker(markers, transform, "--transform", lambda text, _: text)
+    for each in markers:
+        key = _key(each)
+        each |= _given(
+            limit=limits.get(key),
+            upper_limit=upper_limits.get(key),
+            transform=transforms.get(key),
+            knots=None if knots is None else numbers_in(knots, "--knots"),
+        )
+        if _has_scaled_baseline(each):
+            each["baseline"] |= _given(
+                limit=baseline_limits.get(key), transform=transforms.get(key)
+            )
     running.run(file, reading, second, body, Client.correlate, Client.check_correlates)
 
 
@@ -135,8 +155,42 @@ def _key(marker: Json) -> str:
     return reading_name(list(map(str, named)) if isinstance(named, list) else str(named))
 
 
-def _given(flags: Json) -> Json:
+def _given(**flags: object) -> Json:
     return {name: value for name, value in flags.items() if value is not None}
+
+
+def _has_scaled_baseline(marker: Json) -> bool:
+    baseline = marker.get("baseline")
+    return isinstance(baseline, dict) and baseline.get("kind") != "categorical"
+
+
+def _number(text: str, flag: str) -> float:
+    if (number := number_or_none(text)) is None:
+        detail = f"{flag} takes a finite number, or MARKER=NUMBER, not {text!r}."
+        raise RefusalError("invalid_value", detail)
+    return number
+
+
+def _by_marker(
+    markers: list[Json], texts: list[str] | None, flag: str, read: Callable[[str, str], object]
+) -> Json:
+    """A value that names its marker prevails over one for all, in whatever order they come."""
+    keys, shared, own = list(map(_key, markers)), Json(), Json()
+    for text in texts or []:
+        name, equals, value = text.rpartition("=")
+        if not equals:
+            shared = dict.fromkeys(keys, read(value, flag))
+        elif name in own:
+            raise RefusalError("invalid_value", f"{flag} names {name!r} twice. Give it one value.")
+        elif name in keys:
+            own[name] = read(value, flag)
+        else:
+            detail = (
+                f"{flag} names {name!r}, which is not among the markers that it can apply to: "
+                f"{some_of(keys) or 'there are none'}."
+            )
+            raise RefusalError("invalid_value", detail)
+    return shared | own
 
 
 def _paired(

@@ -72,6 +72,21 @@ def test_baselines_pair_in_order_and_share_the_scale(run):
     ] == [["baseline", 2, "ln"], ["age", 2, "ln"]]
 
 
+def test_a_markers_own_scale_prevails_over_that_for_all(run):
+    flags = (
+        "--marker age --baseline marker=baseline --baseline other=baseline --limit other=0.5 "
+        "--limit 1 --baseline-limit marker=2 --upper-limit age=90 --transform other=ln"
+    )
+    markers = printed(run(f"{TWO} {flags} --check --json"))["request"]["markers"]
+    assert [(each["limit"], each["upper_limit"], each["transform"]) for each in markers] == [
+        (1, None, "none"),
+        (0.5, None, "ln"),
+        (1, 90, "none"),
+    ]
+    baselines = [each["baseline"] for each in markers[:2]]
+    assert [(each["limit"], each["transform"]) for each in baselines] == [(2, "none"), (0.5, "ln")]
+
+
 def test_a_marker_picked_from_a_request_file_keeps_its_settings(run):
     (marker,) = printed(run("--request REQUEST --marker marker --check --json"))["request"][
         "markers"
@@ -120,6 +135,10 @@ def test_the_terminal_and_the_folder_hold_the_whole_result(run, client, url, tmp
         (f"{TWO} --baseline marker=baseline --baseline marker=age", "MARKER=COLUMN"),
         (f"{TWO} --marker other", "two markers are named 'other'"),
         (f"{TWO} --limit inf", "finite number"),
+        (f"{TWO} --upper-limit other=high", "MARKER=NUMBER, not 'high'"),
+        (f"{TWO} --transform othr=ln", "apply to: marker, other."),
+        (f"{TWO} --limit other=1 --limit other=2", "names 'other' twice"),
+        (f"{TWO} --baseline marker=baseline --baseline-limit other=1", "apply to: marker."),
     ],
 )
 def test_a_bad_flag_is_one_line_with_its_remedy(run, flags, said):
