@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from estimator.results import JointAssociation, MarkerResult, PanelSample, Scalar, Slope
-from service.cli.terminal import say, show_table
+from service.cli.terminal import name_flags, say, show_table
 from vecurve.documents import CorrelatesResult
 from vecurve.reporting import caveats
 from vecurve.reporting.correlates import phrases, selection
@@ -50,9 +50,10 @@ def show_check(checked: dict[str, Any]) -> None:
     ):
         say([phrases.UNPAIRED])
     say(caveats.left_out(sample))
-    for name, marker in checked["markers"].items():
-        if error := marker["error"]:
-            say([f"No fit for {name}: {error['code']}: {error['detail']}"])
+    errors = {name: each["error"] for name, each in checked["markers"].items() if each["error"]}
+    for name, error in errors.items():
+        say([f"No fit for {name}: {error['code']}: {error['detail']}"])
+    name_flags(error["detail"] for error in errors.values())
 
 
 def _show_associations(

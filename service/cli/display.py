@@ -10,7 +10,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 
 from estimator.results import MarkerNotice, Sample
 from service.cli import analysis_display, correlates_display
-from service.cli.terminal import say, show_table, warn
+from service.cli.terminal import name_flags, say, show_table, warn
 from service.problems import Problem
 from vecurve import Job
 from vecurve.documents import AnalysisRequest, AnalysisResult, CorrelatesResult, SimulationRequest
@@ -115,8 +115,10 @@ def show_failure(problem: Json, request: Json | None) -> None:
 
 def _show_warnings(result: Json) -> None:
     warnings = [MarkerNotice.model_validate(each) for each in result.get("warnings") or []]
-    for code, message in notices.listed(warnings):
+    listed = notices.listed(warnings)
+    for code, message in listed:
         warn(code, message)
+    name_flags(message for _, message in listed)
 
 
 def _show_simulation(result: Json) -> None:

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 from pydantic import ValidationError
 
+from service.cli.field_flags import flags_for
 from vecurve import JobError, ServiceError
 from vecurve.refusal import RefusalError
 from vecurve.reporting.printable import printable
@@ -23,7 +24,7 @@ def explained() -> Iterator[None]:
         yield
     except Exception as error:
         lines, status = explain(error)
-        print("\n".join(lines), file=sys.stderr)
+        print(*lines, *filter(None, [flags_for(lines)]), sep="\n", file=sys.stderr)
         sys.exit(status)
 
 

@@ -7,6 +7,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from service.cli.field_flags import flags_for
 from vecurve.reporting.printable import printable
 
 
@@ -31,6 +32,11 @@ def show_table(title: str, headings: list[str], rows: Iterable[list[str]]) -> No
 def say(sentences: list[str]) -> None:
     if sentences:
         _console().print(printable(" ".join(sentences)))
+
+
+def name_flags(texts: Iterable[str]) -> None:
+    if line := flags_for(texts):
+        say([line])
 
 
 def warn(code: str, message: str) -> None:

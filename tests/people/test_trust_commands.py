@@ -36,6 +36,7 @@ def test_strict_fails_after_writing_everything(analyse, tmp_path):
         *["--sensitivity", "--strict"],
     )
     assert status == 4
+    assert "\nflags: model.fixed is --fix" in out
     assert "curve_assumed" in err.splitlines()[-1]
     assert (tmp_path / "report.html").exists()
     result = json.loads((tmp_path / "result.json").read_text())
@@ -57,7 +58,9 @@ def test_a_failed_fit_shows_what_is_observed(analyse, tmp_path):
     status, out, err = analyse("--sensitivity")
     problem = json.loads((tmp_path / "error.json").read_text())
     overall = problem["overall"]["observed"]
-    assert (status, len(err.splitlines())) == (1, 1)
+    _, flags = err.splitlines()
+    assert status == 1
+    assert "marker.closeout_column is --closeout" in flags
     assert err.startswith("error: not_identified")
     assert f"overall efficacy is {overall['estimate']:.1%}" in err
     assert f"95% interval {overall['lower']:.0%} to {overall['upper']:.0%}" in " ".join(out.split())
