@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from operator import attrgetter
-from typing import Any, Generic, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from vecurve.documents import Finished
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 FigureName = Literal[
     "curves",
@@ -34,7 +36,7 @@ Shown = TypeVar("Shown", bound=Finished)
 
 @dataclass(frozen=True)
 class Drawing(Generic[Shown]):
-    draw: Callable[[Shown], Figure]
+    draw: Callable[[Shown], "Figure"]
     caption: str | Callable[[Shown], str] | None
     """None keeps it out of the report, where another figure includes it."""
     needs: str | Callable[[Shown], object] | None = None

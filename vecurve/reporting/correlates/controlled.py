@@ -123,7 +123,7 @@ def by_serostatus(result: CorrelatesResult) -> Figure:
     places = panels.panels([name for name, _, _ in shown])
     for (name, subgroup, curve), (axes, first) in zip(shown, places, strict=True):
         title = f"{axes.get_title('left')}\n{canvas.label(subgroup, 20)}"
-        axes.set_title(title, y=1, fontsize=7.5)
+        axes.set_title(title, fontsize=7.5)
         axes.axhline(no_effect, color="black", linewidth=0.6)
         tracer = along.start(axes, name, subgroup, first=first)
         tracer.curve(axes, curve, curve.summary.support, COLOURS.get(subgroup, BLUE))

@@ -67,8 +67,7 @@ class Multiples:
         for place, name in enumerate(names):
             axes = self.figure.add_subplot(grid[place])
             title = short_name(name, self._longest, flagged=name in self._flagged)
-            # A given height saves Matplotlib from measuring the axes for it at every pass.
-            axes.set_title(title, y=1, fontsize=7.5 if self.crowded else 9)
+            axes.set_title(title, fontsize=7.5 if self.crowded else 9)
             if self.crowded:
                 axes.tick_params(labelsize=6.5)
             yield axes, not place % self._columns

@@ -150,11 +150,22 @@ class ReadingAxis:
             axes.set_xlabel(label(self.assay.label))
 
 
+class _WholeTicks(ticker.ScalarFormatter):
+    """Each tick has the power of ten that would otherwise stand where the panel's title does."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        digits = super().__call__(x, pos)
+        return digits + super().get_offset().removeprefix("1") * bool(digits.strip("0."))
+
+    def get_offset(self) -> str:
+        return ""
+
+
 def write_ticks(axis: Axis, *, percent: bool) -> None:
     axis.set_major_formatter(
         ticker.FuncFormatter(lambda value, _: f"{100 * value:z.4g}%".replace("-", "−"))
         if percent
-        else ticker.ScalarFormatter(useOffset=False)
+        else _WholeTicks(useOffset=False)
     )
 
 
@@ -164,7 +175,6 @@ def value_axis(axes: Axes, name: str | None, *, percent: bool) -> None:
         axes.set_ylabel(axis_name(name))
     else:
         axes.tick_params(labelleft=False)
-        axes.yaxis.offsetText.set_visible(False)
 
 
 def sensible_range(shown: Iterable[Floats], reference: float) -> tuple[float, float]:

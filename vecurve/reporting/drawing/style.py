@@ -14,6 +14,7 @@ STYLE: dict[Any, Any] = {
     "font.size": 8,
     "axes.titlesize": 9,
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # Otherwise every axis is measured for its title at every pass.
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.linewidth": 0.6,
@@ -45,8 +46,26 @@ class StyledFigure(Figure):
             super().draw(renderer)
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
-        with styled():
+        with styled(), self._laid_out():
             super().savefig(*arguments, **options)
+
+    @contextmanager
+    def _laid_out(self) -> Iterator[None]:
+        """Left to itself, saving lays a figure out by drawing all of it one more time."""
+        engine, dpi = self.get_layout_engine(), self.dpi
+        for axes in self.axes:
+            # Measuring a spine works out its ticks again, and their labels lie farther out.
+            axes.spines[:].set_in_layout(False)
+        try:
+            if engine:
+                # Text that is measured more coarsely has other widths than in a PDF.
+                self.set_dpi(STYLE["savefig.dpi"])
+                engine.execute(self)
+            self.set_layout_engine(None)
+            yield
+        finally:
+            self.set_dpi(dpi)
+            self.set_layout_engine(engine)
 
     def _repr_png_(self) -> bytes:
         """A notebook shows a plain figure only once pyplot has been used."""
