@@ -13,25 +13,31 @@ QUIET = [
 ]
 
 
-@pytest.fixture
-def page(url):
-    """A page of a real browser with no internet. `page.faults` collects what went wrong on it."""
-    browser_path = os.environ.get("BROWSER_PATH") or program(
+@pytest.fixture(scope="module")
+def browser():
+    path = os.environ.get("BROWSER_PATH") or program(
         "chromium", "chromium-browser", "google-chrome"
     )
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=browser_path, args=QUIET)
-        opened = browser.new_page()
-        opened.faults = []
+        launched = playwright.chromium.launch(executable_path=path, args=QUIET)
+        yield launched
+        launched.close()
 
-        def offline(route):
-            if route.request.url.startswith(url):
-                return route.continue_()
-            opened.faults.append(route.request.url)
-            return route.abort()
 
-        opened.route("http*://**/*", offline)
-        opened.on("pageerror", lambda error: opened.faults.append(str(error)))
-        opened.on("dialog", lambda dialog: (opened.faults.append("a script ran"), dialog.dismiss()))
-        yield opened
-        browser.close()
+@pytest.fixture
+def page(browser, url):
+    """A page of a real browser with no internet. `page.faults` collects what went wrong on it."""
+    opened = browser.new_page()
+    opened.faults = []
+
+    def offline(route):
+        if route.request.url.startswith(url):
+            return route.continue_()
+        opened.faults.append(route.request.url)
+        return route.abort()
+
+    opened.route("http*://**/*", offline)
+    opened.on("pageerror", lambda error: opened.faults.append(str(error)))
+    opened.on("dialog", lambda dialog: (opened.faults.append("a script ran"), dialog.dismiss()))
+    yield opened
+    opened.close()

@@ -33,6 +33,14 @@ def test_help_answers_without_the_numeric_libraries():
     assert imported & {"typer", "numpy", "pandas", "scipy", "matplotlib", "sqlalchemy"} == {"typer"}
 
 
+def test_the_terminal_needs_no_drawing_library():
+    code = (
+        "import sys, service.cli.display, vecurve.reporting.kind\n"
+        "assert 'matplotlib' not in sys.modules"
+    )
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
 def test_a_first_analysis_needs_only_flags_and_leaves_only_its_output(trial, tmp_path):
     done = vecurve(
         "analyse",

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from matplotlib.image import imread
 
+from tests.people.reading import figures_in, flat
 from tests.support import trials
 from vecurve.documents import AnalysisResult
 from vecurve.reporting import figures
@@ -63,11 +64,16 @@ def text_of(svg):
     return " ".join(ElementTree.fromstring(svg).itertext())
 
 
-@pytest.mark.parametrize("name", FIGURES)
-def test_every_figure_carries_the_warning(client, job, name):
-    assert "the marker model does not fit" in " ".join(
-        text_of(client.download(job, "figure.svg", name=name)).split()
-    )
+@pytest.fixture(scope="module")
+def report(http, job):
+    return http.get(f"/v1/jobs/{job.id}/report.html")
+
+
+def test_every_figure_carries_the_warning(client, job, report):
+    drawn = dict(zip(FIGURES, figures_in(report.text), strict=True))
+    assert drawn["difference"] == client.download(job, "figure.svg", name="difference")
+    for name, svg in drawn.items():
+        assert "the marker model does not fit" in flat(text_of(svg)), name
 
 
 def test_png_and_pdf(client, job):
@@ -156,8 +162,10 @@ def test_no_cell_of_a_table_is_a_formula(client, hostile_job, separator):
     assert not any(cell.startswith(("=", "@", "+")) for row in cells for cell in row)
 
 
-def test_the_report_in_a_browser(page, url, job):
-    page.goto(f"{url}/v1/jobs/{job.id}/report.html")
+def test_the_report_in_a_browser(page, report):
+    headers = {name: report.headers[name] for name in ("content-type", "content-security-policy")}
+    page.route(str(report.url), lambda route: route.fulfill(headers=headers, body=report.content))
+    page.goto(str(report.url))
     assert page.locator("h2").all_inner_texts() == [
         "Warnings",
         "Findings",
@@ -191,7 +199,7 @@ def test_users_text_stays_text_even_in_a_saved_report(page, http, hostile_job, t
     assert VALUES[0] in page.locator("body").inner_text()
     assert page.locator("script, i, img[onerror]").count() == 0
     assert not page.faults
-    assert MARKER in text_of(http.get(f"/v1/jobs/{hostile_job.id}/figure.svg").content)
+    assert MARKER in text_of(figures_in(reply.text)[0])
     assert http.get(f"/v1/jobs/{hostile_job.id}/figure.pdf").status_code == 200
 
 

@@ -5,7 +5,6 @@ import io
 import json
 import re
 from functools import cache
-from html import unescape
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +13,9 @@ import pytest
 
 import vecurve
 from service.cli import display
+from tests.people.reading import figures_in, flat, words
 from vecurve.reporting import figures, tables
+from vecurve.reporting.kinds import kind_of
 from vecurve.reporting.methods import methods
 from vecurve.reporting.wording import HEADLINES
 
@@ -81,23 +82,22 @@ def result(name):
     return vecurve.analyse(trial(), request | REQUESTS[name], progress=False)
 
 
-def flat(text):
-    return " ".join(text.split())
-
-
-def words(markup):
-    return flat(unescape(re.sub(r"<style.*?</style>|<[^>]*>", " ", markup, flags=re.DOTALL)))
+@cache
+def page(name):
+    return vecurve.report(result(name))
 
 
 @cache
 def drawn(name, figure):
-    return words(figures.render(result(name), figure, "svg").decode())
+    drawings = kind_of(result(name)).figures
+    reported = [each for each in figures.available(result(name)) if drawings[each].caption]
+    held = dict(zip(reported, figures_in(page(name)), strict=True))
+    return words((held.get(figure) or figures.render(result(name), figure, "svg")).decode())
 
 
-@cache
 def report(name):
     """Without the warnings and the request, which quote the request's own names."""
-    return words(vecurve.report(result(name)).split("<h2>Findings")[1].split("<h2>To rerun")[0])
+    return words(page(name).split("<h2>Findings")[1].split("<h2>To rerun")[0])
 
 
 def terminal(name, capsys):
@@ -142,6 +142,24 @@ def test_curves_in_the_files_units_are_drawn_whole(name):
         low, high = axes.get_ylim()
         assert low < min(shown.simultaneous.lower) < max(shown.simultaneous.upper) < high
         assert shown.estimate in [list(line.get_ydata()) for line in axes.lines]
+
+
+def test_a_saved_figure_can_still_be_changed_and_laid_out():
+    figure = vecurve.plot(result("time"), "by_marker")
+    dpi, lefts = figure.dpi, []
+    for name in ("One line", "Three\nwhole\nlines"):
+        figure.axes[0].set_ylabel(name)
+        figure.savefig(io.BytesIO(), format="svg")
+        lefts.append(figure.axes[0].get_position().x0)
+    assert lefts[0] < lefts[1]
+    assert figure.dpi == dpi
+
+
+def test_ticks_in_the_millions_carry_their_power_of_ten():
+    axes = vecurve.plot(result("mean"), "risks").axes[0]
+    axes.set_yticks([0, 1.5e7, 3e7])
+    assert [label.get_text() for label in axes.get_yticklabels()] == ["0.0", "1.5e7", "3.0e7"]
+    assert axes.yaxis.get_major_formatter().get_offset() == ""
 
 
 def test_a_risk_says_its_horizon_everywhere(capsys):
@@ -256,7 +274,8 @@ def test_a_result_from_before_these_fields_still_reports(capsys):
         vecurve.plot(old, "by_marker")
 
 
-def test_a_sheets_name_stays_one_word_of_the_command_to_rerun():
+def test_a_sheets_name_stays_one_word_of_the_command_to_rerun(monkeypatch):
+    monkeypatch.setattr(figures, "available", lambda _: {})
     sheet, found = 'Day "29" $(echo x)', result("count")
     options = {
         "read_options": {"sheet": sheet, "header_row": 2},
@@ -264,8 +283,8 @@ def test_a_sheets_name_stays_one_word_of_the_command_to_rerun():
         "readings_options": {"sheet": sheet},
     }
     provenance = found.provenance.model_copy(update=options)
-    page = vecurve.report(found.model_copy(update={"provenance": provenance}))
-    command = page.partition("--request request.json ")[2].partition("</code>")[0]
+    text = vecurve.report(found.model_copy(update={"provenance": provenance}))
+    command = text.partition("--request request.json ")[2].partition("</code>")[0]
     assert html.unescape(command) == (
         f"--sheet '{sheet}' --header-row 2 --readings READINGS --readings-option 'sheet={sheet}'"
     )

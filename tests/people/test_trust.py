@@ -10,7 +10,7 @@ import pytest
 
 import vecurve
 from service.cli import display
-from tests.people.test_report_outcomes import flat, words
+from tests.people.reading import flat, words
 from tests.support import trials
 from vecurve.reporting import figures, tables
 from vecurve.reporting.methods import methods
@@ -108,15 +108,18 @@ def test_a_wider_fit_heads_the_curves_only_where_it_matters():
     spline = result["diagnostics"]["wider"]["shape"]
     marginal = spline["curves"]["marginal"]
 
-    def lines(name):
-        return [list(line.get_ydata()) for a in vecurve.plot(result, name).axes for line in a.lines]
+    def lines(figure):
+        return [list(line.get_ydata()) for axes in figure.axes for line in axes.lines]
 
-    assert marginal["estimate"] not in lines("curves")
-    assert spline["curves"][spline["changed_curve"]]["estimate"] in lines("diagnostics")
+    assert marginal["estimate"] not in lines(vecurve.plot(result))
+    assert spline["curves"][spline["changed_curve"]]["estimate"] in lines(
+        vecurve.plot(result, "diagnostics")
+    )
     spline["matters"] = True
-    assert marginal["estimate"] in lines("curves")
-    assert marginal["risk_vaccine"]["estimate"] in lines("curves")
-    (bars,) = vecurve.plot(result).axes[-2].collections
+    figure = vecurve.plot(result)
+    assert marginal["estimate"] in lines(figure)
+    assert marginal["risk_vaccine"]["estimate"] in lines(figure)
+    (bars,) = figure.axes[-2].collections
     observed = [group["observed"] for group in result["diagnostics"]["by_marker"]]
     assert [bar[0, 1] for bar in bars.get_segments()] == observed
     assert "Refit with model.shape set to spline" in findings(result)
