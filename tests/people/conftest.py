@@ -1,8 +1,11 @@
 import os
+import sys
+from subprocess import CompletedProcess
 
 import pytest
 from playwright.sync_api import sync_playwright
 
+from service.cli.main import main
 from tests.support.needs import program
 
 QUIET = [
@@ -11,6 +14,20 @@ QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
 ]
+
+
+@pytest.fixture
+def command(url, monkeypatch, capsys):
+    """`vecurve` in this process, which spares it the imports, against the session's service."""
+    monkeypatch.setenv("VECURVE_URL", url)
+
+    def run(*words):
+        monkeypatch.setattr(sys, "argv", ["vecurve", *map(str, words)])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        return CompletedProcess(words, ended.value.code, *capsys.readouterr())
+
+    return run
 
 
 @pytest.fixture(scope="module")

@@ -76,27 +76,18 @@ def test_a_first_analysis_needs_only_flags_and_leaves_only_its_output(trial, tmp
 
 
 def test_json_is_the_result_alone_and_flags_override_the_request(
-    trial, tmp_path, url, client, dataset
+    command, trial, tmp_path, client, dataset
 ):
-    (tmp_path / "request.json").write_text(json.dumps(trials.REQUEST), encoding="utf-16")
-    done = vecurve(
-        "analyse",
-        trial,
-        "--request",
-        tmp_path / "request.json",
-        "--replicates",
-        20,
-        "--json",
-        url=url,
-    )
+    (request := tmp_path / "request.json").write_text(json.dumps(trials.REQUEST), encoding="utf-16")
+    done = command("analyse", trial, "--request", request, "--replicates", 20, "--json")
     expected = client.result(client.wait(client.submit(trials.with_replicates(20), dataset)))
     assert trials.numbers_of(json.loads(done.stdout)) == trials.numbers_of(expected)
 
 
-def test_check_shows_the_sample(trial, url):
+def test_check_shows_the_sample(command, trial):
     assert (
         "2,000 of 2,000 rows would be analysed"
-        in vecurve("analyse", trial, *FLAGS, "--check", url=url).stdout
+        in command("analyse", trial, *FLAGS, "--check").stdout
     )
 
 
@@ -126,8 +117,8 @@ def test_a_terminal_gets_a_progress_bar(trial, url):
         ([*FLAGS, "--fix", "baseline"], 2, "TERM=VALUE"),
     ],
 )
-def test_an_error_is_one_line_and_sets_the_exit_code(trial, url, flags, status, said):
-    done = vecurve("analyse", trial, *flags, url=url)
+def test_an_error_is_one_line_and_sets_the_exit_code(command, trial, flags, status, said):
+    done = command("analyse", trial, *flags)
     assert (done.returncode, done.stdout, len(done.stderr.splitlines())) == (status, "", 1)
     assert said in done.stderr
 
@@ -140,23 +131,25 @@ def test_an_absent_service_and_a_bad_setting_are_one_line_too():
     assert absent.stderr.count("\n") == bad.stderr.count("\n") == 1
 
 
-def test_jobs_lists_shows_and_cancels(url, client, dataset):
+def test_jobs_lists_shows_and_cancels(command, url, client, dataset, monkeypatch):
     finished = client.wait(client.submit(trials.REQUEST, dataset))
     running = client.submit(trials.with_replicates(20_000), dataset)
-    assert vecurve("jobs", "cancel", running.id, "--url", url).returncode == 0
-    assert vecurve("jobs", "--url", url).stdout.split()[:3] == [running.id, "analysis", "cancelled"]
-    assert running.id not in vecurve("jobs", "list", "--status", "succeeded", url=url).stdout
-    assert "Vaccine efficacy" in vecurve("jobs", "show", finished.id, url=url).stdout
+    with monkeypatch.context() as patched:
+        patched.delenv("VECURVE_URL")
+        assert command("jobs", "cancel", running.id, "--url", url).returncode == 0
+        listed = command("jobs", "--url", url).stdout
+    assert listed.split()[:3] == [running.id, "analysis", "cancelled"]
+    assert running.id not in command("jobs", "list", "--status", "succeeded").stdout
+    assert "Vaccine efficacy" in command("jobs", "show", finished.id).stdout
 
 
-def test_simulate_writes_a_trial_or_runs_a_study(tmp_path, url):
-    vecurve(
+def test_simulate_writes_a_trial_or_runs_a_study(command, tmp_path):
+    command(
         "simulate", "--csv", tmp_path / "one.csv", "--participants", 500, "--closeout-fraction", 0.5
     )
     assert pd.read_csv(tmp_path / "one.csv").shape == (500, 6)
     assert (
-        "2 of 2 trials converged"
-        in vecurve("simulate", "--trials", 2, "--replicates", 20, url=url).stdout
+        "2 of 2 trials converged" in command("simulate", "--trials", 2, "--replicates", 20).stdout
     )
 
 

@@ -1,30 +1,23 @@
 """`--strict`, `--sensitivity` and a failed fit, with the command run in this process."""
 
 import json
-import sys
 
 import pytest
 
 from service.cli import session
 from service.cli.failures import DistrustError
-from service.cli.main import main
 from tests.support import trials
 
 ROLES = ["--arm", "arm", "--outcome", "case", "--marker", "marker", "--replicates", "0"]
 
 
 @pytest.fixture
-def analyse(url, tmp_path, monkeypatch, capsys):
+def analyse(command, tmp_path):
     (tmp_path / "trial.csv").write_bytes(trials.trial_csv())
 
     def run(*flags):
-        files = [str(tmp_path / "trial.csv"), "--out", str(tmp_path)]
-        monkeypatch.setattr(
-            sys, "argv", ["vecurve", "analyse", *files, "--url", url, *ROLES, *flags]
-        )
-        with pytest.raises(SystemExit) as ended:
-            main()
-        return ended.value.code, *capsys.readouterr()
+        done = command("analyse", tmp_path / "trial.csv", "--out", tmp_path, *ROLES, *flags)
+        return done.returncode, done.stdout, done.stderr
 
     return run
 
