@@ -10,7 +10,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 
 from estimator.results import MarkerNotice, Sample
 from service.cli import analysis_display, correlates_display
-from service.cli.terminal import say, show_table, warn
+from service.cli.terminal import name_flags, say, show_table, warn
 from service.problems import Problem
 from vecurve import Job
 from vecurve.documents import AnalysisRequest, AnalysisResult, CorrelatesResult, SimulationRequest
@@ -88,7 +88,7 @@ def _show_analysis_check(checked: Json) -> None:
     say(caveats.left_out(Sample.model_validate(sample)))
     counted = ["measured", "below", "above"]
     rows = (
-        [role, amount(c["limit"]), *(f"{c[n]:,}" for n in counted)]
+        [role, amount(c["limit"], 6), *(f"{c[n]:,}" for n in counted)]
         for role, c in sample["censoring"].items()
     )
     show_table("Readings", ["role", "limit", *counted], rows)
@@ -115,8 +115,10 @@ def show_failure(problem: Json, request: Json | None) -> None:
 
 def _show_warnings(result: Json) -> None:
     warnings = [MarkerNotice.model_validate(each) for each in result.get("warnings") or []]
-    for code, message in notices.listed(warnings):
+    listed = notices.listed(warnings)
+    for code, message in listed:
         warn(code, message)
+    name_flags(message for _, message in listed)
 
 
 def _show_simulation(result: Json) -> None:
@@ -125,10 +127,9 @@ def _show_simulation(result: Json) -> None:
 
     def row(name: str, curve: Json) -> list[str]:
         biases = [bias for bias in curve["median_bias"] if bias is not None]
-        coverage = (
-            f"{percent(curve['simultaneous_coverage'])} ± "
-            f"{percent(curve['simultaneous_coverage_mc_error'])}"
-        )
+        coverage = percent(curve["simultaneous_coverage"])
+        if (error := curve["simultaneous_coverage_mc_error"]) is not None:
+            coverage += f" ± {percent(error)}"
         return [
             name,
             coverage,

@@ -1,30 +1,23 @@
 """`--strict`, `--sensitivity` and a failed fit, with the command run in this process."""
 
 import json
-import sys
 
 import pytest
 
 from service.cli import session
 from service.cli.failures import DistrustError
-from service.cli.main import main
 from tests.support import trials
 
 ROLES = ["--arm", "arm", "--outcome", "case", "--marker", "marker", "--replicates", "0"]
 
 
 @pytest.fixture
-def analyse(url, tmp_path, monkeypatch, capsys):
+def analyse(command, tmp_path):
     (tmp_path / "trial.csv").write_bytes(trials.trial_csv())
 
     def run(*flags):
-        files = [str(tmp_path / "trial.csv"), "--out", str(tmp_path)]
-        monkeypatch.setattr(
-            sys, "argv", ["vecurve", "analyse", *files, "--url", url, *ROLES, *flags]
-        )
-        with pytest.raises(SystemExit) as ended:
-            main()
-        return ended.value.code, *capsys.readouterr()
+        done = command("analyse", tmp_path / "trial.csv", "--out", tmp_path, *ROLES, *flags)
+        return done.returncode, done.stdout, done.stderr
 
     return run
 
@@ -36,6 +29,7 @@ def test_strict_fails_after_writing_everything(analyse, tmp_path):
         *["--sensitivity", "--strict"],
     )
     assert status == 4
+    assert "\nflags: model.fixed is --fix" in out
     assert "curve_assumed" in err.splitlines()[-1]
     assert (tmp_path / "report.html").exists()
     result = json.loads((tmp_path / "result.json").read_text())
@@ -57,7 +51,9 @@ def test_a_failed_fit_shows_what_is_observed(analyse, tmp_path):
     status, out, err = analyse("--sensitivity")
     problem = json.loads((tmp_path / "error.json").read_text())
     overall = problem["overall"]["observed"]
-    assert (status, len(err.splitlines())) == (1, 1)
+    _, flags = err.splitlines()
+    assert status == 1
+    assert "marker.closeout_column is --closeout" in flags
     assert err.startswith("error: not_identified")
     assert f"overall efficacy is {overall['estimate']:.1%}" in err
     assert f"95% interval {overall['lower']:.0%} to {overall['upper']:.0%}" in " ".join(out.split())
