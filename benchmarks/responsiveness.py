@@ -136,7 +136,8 @@ def reading(client: Client) -> list[Row]:
         Row(
             "Reading them into a checked trial (times pandas)",
             checked / reference,
-            aim=4,
+            4,
+            aim=2,
             note=f"{checked:.2f} s",
         ),
         Row(

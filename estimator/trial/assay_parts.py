@@ -36,12 +36,15 @@ class Parts:
         return len(self.columns)
 
     def take(self, rows: Flags) -> "Parts":
+        if rows.all():
+            return self
         return Parts({pointer: each[rows] for pointer, each in self.columns.items()}, self.findings)
 
     @property
     def numbers(self) -> Floats:
         """One row for each part."""
-        return np.array([each.to_numpy() for each in self.columns.values()])
+        parts = [each.to_numpy() for each in self.columns.values()]
+        return parts[0][None] if len(parts) == 1 else np.array(parts)
 
     @property
     def present(self) -> Flags:
@@ -49,10 +52,9 @@ class Parts:
 
     def readings(self, assay: Assay, role: str, used: Flags | None = None) -> Readings:
         parts = []
-        for (pointer, column), numbers in zip(self.columns.items(), self.numbers, strict=True):
-            own = numbers if used is None else np.where(used, numbers, np.nan)
+        for pointer, column in self.columns.items():
             with _pointing_at(pointer, self.findings):
-                parts.append(censor_readings(column, own, assay, role, self.findings))
+                parts.append(censor_readings(column, used, assay, role, self.findings))
         return parts[0] if len(parts) == 1 else _mean(parts, assay)
 
     def in_file_units(self, assay: Assay) -> Floats:

@@ -38,7 +38,7 @@ class Cells:
         read = (
             replace(column, texts=numbers.slashes_as_colons(column.texts)) if dilutions else column
         )
-        self._rows = pd.Index(table.row_numbers)
+        self._rows = pd.Index(table.row_numbers, copy=False)
         self.values, self.undecided = table.values(read)
         self.values = np.where(np.abs(self.values) > LARGEST_NUMBER, np.nan, self.values)
         self.bound = read.numbers.bound
@@ -61,14 +61,17 @@ class Cells:
         return np.asarray(found.to_numpy(zero_copy_only=False))
 
     def series(self, by_text: NDArray[np.float64]) -> pd.Series:
-        return pd.Series(by_text[self.column.codes], index=self._rows, name=self.column.name)
+        return pd.Series(
+            by_text.take(self.column.codes), self._rows, name=self.column.name, copy=False
+        )
 
     def categories(self, texts: Sequence[str], missing: Flags) -> pd.Series:
         codes, distinct = pd.factorize(np.array(texts, dtype=object))
+        by_text = pd.Categorical.from_codes(np.where(missing, -1, codes), pd.Index(distinct))
         values = pd.Categorical.from_codes(
-            np.where(missing, -1, codes)[self.column.codes], pd.Index(distinct)
+            by_text.codes.take(self.column.codes), dtype=by_text.dtype, validate=False
         )
-        return pd.Series(values, index=self._rows, name=self.column.name)
+        return pd.Series(values, self._rows, name=self.column.name, copy=False)
 
     def texts(self, mask: Flags) -> list[str]:
         return list(self.column.texts.filter(mask).slice(0, 100).to_pylist())

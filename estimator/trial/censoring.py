@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from estimator.numerics.arrays import Floats, Integers
+from estimator.numerics.arrays import Flags, Floats, Integers
 from estimator.request import Assay, Marker
 from estimator.results import Censoring
 from estimator.trial.findings import Findings
@@ -42,29 +42,38 @@ class Readings:
         )
 
 
+def measured(numbers: Floats) -> Floats:
+    return numbers.compress(~np.isnan(numbers))
+
+
 def resolve_at_limit(assay: Assay, same_assay: list[Floats]) -> Literal["auto"] | AtLimit:
     """A reading at the limit is detected if lower ones are written differently."""
     if assay.at_limit != "auto" or assay.limit is None:
         return assay.at_limit
-    lower = any((onto_limits(values, assay) < assay.limit).any() for values in same_assay)
+    lower = any((onto_limits(measured(values), assay) < assay.limit).any() for values in same_assay)
     return "detected" if lower else "censored"
 
 
 def censor_readings(
-    column: pd.Series, numbers: Floats, assay: Assay, role: str, findings: Findings
+    column: pd.Series, used: Flags | None, assay: Assay, role: str, findings: Findings
 ) -> Readings:
+    """Only the `used` rows count as measured, if that is given."""
     lower, upper = assay.limit, assay.upper_limit if isinstance(assay, Marker) else None
-    numbers = onto_limits(numbers, assay)
-    state = np.where(np.isnan(numbers), MISSING, DETECTED).astype(np.int8)
+    present = ~np.isnan(column.to_numpy())
+    rows = np.flatnonzero(present if used is None else present & used)
+    numbers = onto_limits(column.to_numpy()[rows], assay)
+    state = np.full(len(rows), DETECTED, dtype=np.int8)
     if upper is not None:
         state[numbers >= upper] = ABOVE
     if lower is not None:
         state[numbers <= lower if assay.at_limit == "censored" else numbers < lower] = BELOW
     elif assay.transform != "none":
+        without_logarithm = np.zeros(len(column), dtype=bool)
+        without_logarithm[rows] = numbers <= 0
         findings.refuse_rows(
             "non_positive_value",
             column,
-            numbers <= 0,
+            without_logarithm,
             f"is zero or negative, which has no {assay.transform},",
             f"Set {role}.limit, so that such readings count as below the limit. If the readings "
             f"are logarithms already, set {role}.transform to none instead.",
@@ -73,4 +82,6 @@ def censor_readings(
         numbers, -np.inf if lower is None else lower, np.inf if upper is None else upper
     )
     values = TRANSFORMS[assay.transform].forward(clipped)
-    return Readings(np.where(np.isfinite(values), values, 0.0), state)
+    readings = Readings(np.zeros(len(column)), np.full(len(column), MISSING, dtype=np.int8))
+    readings.values[rows], readings.state[rows] = np.where(np.isfinite(values), values, 0.0), state
+    return readings

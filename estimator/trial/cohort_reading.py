@@ -60,7 +60,12 @@ class CohortReading:
 
     def cohort(self) -> Cohort | None:
         """None if a fault has left no two arms."""
-        if self.vaccine is None or self.endpoints is None or len(np.unique(self.vaccine)) < 2:
+        if (
+            self.vaccine is None
+            or self.endpoints is None
+            or self.vaccine.all()
+            or not self.vaccine.any()
+        ):
             return None
         return Cohort(
             vaccine=self.vaccine,

@@ -36,7 +36,7 @@ class Columns:
         self.filtered_out = rows - len(table.row_numbers)
         if request.id_column is None:
             warn_of_repeats(table, self.findings)
-        self.rows = pd.Index(table.row_numbers)
+        self.rows = pd.Index(table.row_numbers, copy=False)
         self.also_required: list[pd.Series] = []
         """Columns that went into another, and whose missing values are reported as their own."""
         if isinstance(table, JoinedTable):

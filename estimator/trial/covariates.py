@@ -85,17 +85,18 @@ class Covariates(Record):
         """Whether these participants settle each of a model's covariate terms."""
         continuous = continuous[:, self.continuous_in(model)]
         columns = self.columns(model)[: len(self.columns(model)) - continuous.shape[1]]
-        present, position = np.unique(level, return_inverse=True)
-        # The levels' means, and what varies within the levels, are two orthogonal parts.
-        standard = (continuous - continuous[:1]) / np.maximum(np.ptp(continuous, axis=0), 1e-300)
-        means = summing_matrix(position, len(present)) @ standard / np.bincount(position)[:, None]
-        within = np.linalg.qr(standard - means[position], mode="r")
-        parts = np.block(
-            [
-                [self.level_design[present][:, columns], means],
-                [np.zeros((len(within), len(columns))), within],
-            ]
-        )
+        counts = np.bincount(level)
+        present = np.flatnonzero(counts)
+        parts = self.level_design[present][:, columns]
+        if continuous.shape[1]:
+            position = (np.cumsum(counts > 0) - 1)[level]
+            # The levels' means, and what varies within the levels, are two orthogonal parts.
+            standard = (continuous - continuous[:1]) / np.maximum(
+                np.ptp(continuous, axis=0), 1e-300
+            )
+            means = summing_matrix(position, len(present)) @ standard / counts[present, None]
+            within = np.linalg.qr(standard - means[position], mode="r")
+            parts = np.block([[parts, means], [np.zeros((len(within), len(columns))), within]])
         return bool(np.linalg.matrix_rank(parts, rtol=1e-8) == parts.shape[1])
 
     def covariate_terms(self, model: ModelName) -> list[str]:

@@ -8,7 +8,7 @@ from estimator.trial.cells import Cells
 MINUTES_IN_A_DAY = 1440
 _TWOFOLD = [first * 2**step for first in (2, 5, 25) for step in range(13)]
 _OTHER = [first * 3**step for first in (10, 20, 40, 50, 100) for step in range(7)] + [250, 1000]
-_DAYS = (60 + np.array([n for n in _TWOFOLD + _OTHER if n < 10_000])) / MINUTES_IN_A_DAY
+_DAYS = (60 + np.sort([n for n in _TWOFOLD + _OTHER if n < 10_000])) / MINUTES_IN_A_DAY
 """Excel leaves more than 9,999 minutes as text."""
 _SMALLEST, _LARGEST = 0.04, 7
 _AS_TIME = (
@@ -46,9 +46,8 @@ def _day_fractions(cells: Cells) -> Flags:
         return np.asarray(small)
     days = values[small]
     decimals = _decimals(days)
-    distance = np.full(len(days), np.inf)
-    for dilution in _DAYS:
-        distance = np.minimum(distance, np.abs(days - dilution))
+    above = np.searchsorted(_DAYS, days).clip(1, len(_DAYS) - 1)
+    distance = np.minimum(np.abs(days - _DAYS[above - 1]), np.abs(days - _DAYS[above]))
     fits = (decimals >= 2) & (distance <= 0.51 * 10.0**-decimals)
     # Means of three replicates end in thirds too.
     telling = fits & (np.abs(300 * days - np.round(300 * days)) > 1e-3)

@@ -81,10 +81,17 @@ def _grouped(column: pd.Series, breaks: list[float]) -> tuple[list[str], Integer
 
 def combine(factors: list[Coded], rows: int) -> tuple[Integers, Integers]:
     """Each row's combination of values, and one row of each combination."""
-    combination = np.zeros(rows, dtype=np.intp)
+    combination: Integers = np.zeros(rows, dtype=np.intp)
     for coded in factors:
         pairs = combination * len(coded.factor.values) + coded.codes
-        combination, _ = pd.factorize(pairs, sort=True)
+        combination = _ranks(pairs)
     examples = np.zeros(combination.max(initial=0) + 1, dtype=np.int64)
     examples[combination] = np.arange(rows)
     return combination.astype(np.int32), examples
+
+
+def _ranks(numbers: Integers) -> Integers:
+    """Each one's place among the distinct ones. Counting is faster, where they are small."""
+    if not len(numbers) or numbers.min() < 0 or numbers.max() > len(numbers):
+        return pd.factorize(numbers, sort=True)[0]
+    return (np.cumsum(np.bincount(numbers) > 0) - 1).take(numbers)

@@ -19,6 +19,8 @@ class Endpoints:
     """(participant, as many numbers as the kind of outcome needs)."""
 
     def take(self, rows: Integers | Flags | slice) -> Self:
+        if isinstance(rows, np.ndarray) and rows.dtype == bool:
+            rows = np.flatnonzero(rows)  # Several times faster than a scattered mask.
         return type(self)(self.case[rows], self.numbers[rows])
 
 
@@ -37,7 +39,7 @@ class Cohort(Record):
     @property
     def group(self) -> Integers:
         """Placebo non-cases are 0 and cases 1; vaccine non-cases are 2 and cases 3."""
-        return 2 * self.vaccine.astype(np.int32) + self.case
+        return (np.int8(2) * self.vaccine + self.case).astype(np.int32)
 
     @property
     def endpoints(self) -> Endpoints:

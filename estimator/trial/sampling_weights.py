@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from estimator.numerics.arrays import Flags, Floats
 from estimator.numerics.chain_rule import summing_matrix
@@ -27,17 +29,18 @@ class Subsample:
         strata = int(participants.stratum.max()) + 1
         cell, cells = group * strata + participants.stratum, len(GROUPS) * strata
         self.rows = np.flatnonzero(eligible & measured)
-        present = np.bincount(cell[eligible], minlength=cells).reshape(-1, strata) > 0
-        sampled = np.bincount(cell[self.rows], minlength=cells).reshape(-1, strata) > 0
+        present, sampled = (
+            np.bincount(among, minlength=cells).reshape(-1, strata) > 0
+            for among in (cell if eligible.all() else cell.compress(eligible), cell[self.rows])
+        )
         pooled = np.asarray((present & ~sampled).any(axis=1) & weighted)
         self.pooled = [GROUPS[g] for g in np.flatnonzero(pooled & sampled.any(axis=1))]
         self.unsampled = [GROUPS[g] for g in np.flatnonzero(pooled & ~sampled.any(axis=1))]
 
         if pooled.any():
             cell = np.where(pooled[group], group * strata, cell)
-        self._weighted, self._cell = weighted, cell[self.rows]
-        self._everyone = summing_matrix(cell, cells)
-        self._members = summing_matrix(self._cell, cells)
+        self._weighted, self._cells = weighted, cells
+        self._cell_of_everyone, self._cell = cell, cell[self.rows]
 
     def weights(self, perturbation: Floats) -> Floats:
         """Each member's perturbation weight times its sampling weight: (members, batch)."""
@@ -48,7 +51,21 @@ class Subsample:
         return own
 
     def unperturbed(self) -> Floats:
-        return self.weights(np.ones((self._everyone.shape[1], 1)))[:, 0]
+        if not self._weighted:
+            return np.ones(len(self.rows))
+        everyone, members = (
+            np.bincount(cell, minlength=self._cells)
+            for cell in (self._cell_of_everyone, self._cell)
+        )
+        return (everyone / np.maximum(members, 1)).take(self._cell)
+
+    @cached_property
+    def _everyone(self) -> sparse.csc_array:
+        return summing_matrix(self._cell_of_everyone, self._cells)
+
+    @cached_property
+    def _members(self) -> sparse.csc_array:
+        return summing_matrix(self._cell, self._cells)
 
 
 class WeightedSet(Subsample):
@@ -59,7 +76,7 @@ class WeightedSet(Subsample):
     ) -> None:
         super().__init__(participants, eligible, measured, weighted=weighted)
         self.points = participants.points.take(self.rows)
-        self.continuous = participants.continuous[self.rows]
+        self.continuous = participants.continuous.take(self.rows, axis=0)
 
 
 def weighable(cohort: Cohort, has_baseline: Flags) -> Flags:

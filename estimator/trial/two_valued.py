@@ -41,9 +41,8 @@ def read_flag(column: pd.Series, marks: Label, pointer: str, findings: Findings)
     keys = np.array([label_key(value) for value in values] + [""], dtype=object)
     shown = [spell_number(value) if isinstance(value, float) else str(value) for value in values]
     wanted, field = label_key(marks), pointer[1:].replace("/", ".")
-    counts = (
-        pd.Series(np.bincount(codes[codes >= 0], minlength=len(values))).groupby(keys[:-1]).sum()
-    )
+    rows = np.bincount(codes + 1, minlength=len(keys))[1:]
+    counts = pd.Series(rows).groupby(keys[:-1]).sum()
     others = counts.drop(wanted, errors="ignore").sort_values(ascending=False, kind="stable").index
     nobody_early = pointer.startswith("/early_event") and len(others) == 1
     if wanted not in counts.index and len(values) and not nobody_early:

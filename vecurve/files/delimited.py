@@ -36,7 +36,7 @@ class _Header:
 
 def read(text: bytes, options: ReadOptions, limits: FileLimits) -> Table:
     # Blank lines are counted later; this only stops what is hopeless before it is parsed.
-    limits.check_shape(rows=text.count(b"\n") // 2 - layout.SAMPLED_ROWS)
+    limits.check_shape(rows=_count(text, "\n") // 2 - layout.SAMPLED_ROWS)
     if options.separator == "space" or (
         not options.separator and spaced.is_spaced(text[:SAMPLE_BYTES].decode(errors="ignore"))
     ):
@@ -51,7 +51,7 @@ def read(text: bytes, options: ReadOptions, limits: FileLimits) -> Table:
         separators = [
             name for name in separators if SEPARATORS[name].encode() == hint[1]
         ] or separators
-    sample = text[:SAMPLE_BYTES].decode(errors="ignore")
+    sample = text[:SAMPLE_BYTES]
     headers = [
         found for name in separators if (found := _header(sample, name, options.header_row, limits))
     ]
@@ -65,15 +65,15 @@ def read(text: bytes, options: ReadOptions, limits: FileLimits) -> Table:
     for _ in range(header.last_line):
         start = text.find(b"\n", start) + 1 or len(text)
     body, names, separator = text[start:], header.names, SEPARATORS[header.separator]
-    if not body.strip():
+    if not body or body.isspace():
         raise unreadable("The file has column names but no rows. Check the export.")
-    limits.check_padded(len(names) * body.count(b"\n"), CELLS_PER_BYTE * len(body))
-    limits.check_cells(body.count(separator.encode()))
+    limits.check_padded(len(names) * _count(body, "\n"), CELLS_PER_BYTE * len(body))
+    limits.check_cells(_count(body, separator))
     body = footnotes.quoted(body, separator, len(names))
     parsing = Parsing(format="delimited", separator=header.separator, header_row=header.first_line)
     cells = _regular(body, separator, len(names))
     if cells is not None:
-        lines = np.arange(cells.num_rows) + header.last_line + 1
+        lines = np.arange(header.last_line + 1, header.last_line + 1 + cells.num_rows)
     else:
         mended = ragged.mend(body, separator, names, header.last_line)
         names, lines, parsing.empty_rows = mended.names, mended.lines, mended.empty_rows
@@ -85,10 +85,18 @@ def read(text: bytes, options: ReadOptions, limits: FileLimits) -> Table:
     return Table(columns, lines, parsing)
 
 
+def _count(text: bytes, character: str) -> int:
+    """Several times faster than `bytes.count`."""
+    codes, step = np.frombuffer(text, np.uint8), 100_000
+    blocks = (codes[start : start + step] for start in range(0, len(codes), step))
+    return sum(int(np.count_nonzero(block == ord(character))) for block in blocks)
+
+
 def _header(
-    sample: str, separator: Separator, chosen_row: int | None, limits: FileLimits
+    sample: bytes, separator: Separator, chosen_row: int | None, limits: FileLimits
 ) -> _Header | None:
-    reader = csv.reader(io.StringIO(sample), delimiter=SEPARATORS[separator], skipinitialspace=True)
+    lines = (line.decode(errors="ignore") for line in io.BytesIO(sample))
+    reader = csv.reader(lines, delimiter=SEPARATORS[separator], skipinitialspace=True)
     rows: list[list[str]] = []
     ends = [0]
     try:
@@ -116,7 +124,7 @@ def _regular(body: bytes, separator: str, width: int) -> pa.Table | None:
         cells = _parse(body, separator, width, multiline=False)
     except pa.ArrowInvalid:
         return None
-    return cells if cells.num_rows == body.count(b"\n") + (not body.endswith(b"\n")) else None
+    return cells if cells.num_rows == _count(body, "\n") + (not body.endswith(b"\n")) else None
 
 
 def _parse(body: bytes, separator: str, width: int, *, multiline: bool) -> pa.Table:

@@ -39,7 +39,7 @@ def tidy(table: Table) -> Table:
         blank = column.blank
         if not blank.all() or column.name != f"column {position}":
             used.append(column)
-            filled += ~blank[column.codes] if blank.any() else 1
+            filled += (~blank).take(column.codes) if blank.any() else 1
     kept = filled > 0
     parsing = table.parsing.model_copy(
         update={"empty_rows": table.parsing.empty_rows + int((~kept).sum())}

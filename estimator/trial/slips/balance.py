@@ -1,6 +1,7 @@
 """Randomised arms agree at baseline, so weights under which they do not are wrong."""
 
 import numpy as np
+import pandas as pd
 
 from estimator.trial.findings import Findings
 from estimator.trial.participants import Cohort
@@ -19,8 +20,8 @@ def warn_of_unbalanced_baselines(cohort: Cohort, points: Points, findings: Findi
         return
     members = Subsample(cohort, eligible, has_baseline)
     weights, vaccine = members.unperturbed(), cohort.vaccine[members.rows]
-    values, place = np.unique(points.baseline[members.rows], return_inverse=True)
-    arms = (vaccine, ~vaccine)
+    place, values = pd.factorize(points.baseline[members.rows], sort=True)
+    arms = np.flatnonzero(vaccine), np.flatnonzero(~vaccine)
     under_vaccine, under_placebo = (
         np.bincount(place[arm], weights[arm], len(values)).cumsum() / weights[arm].sum()
         for arm in arms

@@ -3,6 +3,7 @@
 import numpy as np
 
 from estimator.numerics.arrays import Floats
+from estimator.trial.censoring import measured
 
 CLEAR_Z = 3.3
 """Chance goes this far once in 2,000 trials."""
@@ -12,7 +13,7 @@ FALLING_SHARE = 2 / 3
 
 def clearly_lower(these: Floats, those: Floats) -> bool:
     """The rank-sum test, with ties, of a difference that is also large enough to matter."""
-    these, those = these[~np.isnan(these)], those[~np.isnan(those)]
+    these, those = measured(these), measured(those)
     if not len(these) or not len(those):
         return False
     _, place, ties = np.unique(np.r_[these, those], return_inverse=True, return_counts=True)

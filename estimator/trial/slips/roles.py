@@ -29,10 +29,14 @@ SWAPPED_ARMS = (
 
 def warn_of_roles(columns: Columns, selection: Selection, cohort: Cohort, assays: Assays) -> None:
     vaccine, markers = cohort.vaccine, assays.in_file_units(MARKER)
-    ranked = _tied_below(markers, assays.marker.limit)
-    responded = clearly_lower(ranked[~vaccine], ranked[vaccine])
+    present = ~np.isnan(markers)
+    of_vaccine, of_placebo = (
+        _tied_below(markers.compress(present & arm), assays.marker.limit)
+        for arm in (vaccine, ~vaccine)
+    )
+    responded = clearly_lower(of_placebo, of_vaccine)
     messages = [_arm_labels(columns, selection, vaccine, responded=responded)]
-    if clearly_lower(ranked[vaccine], ranked[~vaccine]):
+    if clearly_lower(of_vaccine, of_placebo):
         messages.append(
             f"The arm taken as vaccine has clearly lower readings in {assays.marker.label!r} than "
             f"the other arm. {SWAPPED_ARMS}"
@@ -81,7 +85,7 @@ def _arm_labels(
     """A comparator may be a vaccine too, so the other arm's label yields to the readings."""
     column = columns.cells(ARM).column
     codes = column.codes[selection.kept]
-    own, other = (column.texts[int(codes[arm][0])].as_py() for arm in (vaccine, ~vaccine))
+    own, other = (column.texts[int(codes[arm.argmax()])].as_py() for arm in (vaccine, ~vaccine))
     (own_control, own_vaccine), (other_control, other_vaccine) = _says(own), _says(other)
     only_other_vaccine = other_vaccine and not own_vaccine
     if own_control:
@@ -107,13 +111,16 @@ def _visits(assays: Assays, vaccine: Flags) -> str | None:
     if baseline is None:
         return None
     limits = {assay.limit for assay in (marker, baseline) if assay.limit is not None}
+    # Every comparison below is among those who have a baseline.
+    rows = np.flatnonzero(~np.isnan(assays.in_file_units(BASELINE)))
+    vaccine = vaccine[rows]
     before, after = (
-        _tied_below(assays.in_file_units(role), max(limits, default=None))
+        _tied_below(assays.in_file_units(role)[rows], max(limits, default=None))
         for role in (BASELINE, MARKER)
     )
     if marker.upper_limit is not None:
         before, after = (np.minimum(each, marker.upper_limit) for each in (before, after))
-    if not clearly_fell(before[vaccine], after[vaccine]):
+    if not clearly_fell(before.compress(vaccine), after.compress(vaccine)):
         return None
     paired = vaccine & ~np.isnan(before) & ~np.isnan(after)
     # Randomisation leaves true baselines alike in the two arms, whatever the assay.
