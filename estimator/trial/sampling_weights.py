@@ -28,12 +28,11 @@ class Subsample:
         group = participants.group
         strata = int(participants.stratum.max()) + 1
         cell, cells = group * strata + participants.stratum, len(GROUPS) * strata
-        self.rows = np.flatnonzero(eligible & measured)
-        present, sampled = (
-            np.bincount(among, minlength=cells).reshape(-1, strata) > 0
-            for among in (cell if eligible.all() else cell.compress(eligible), cell[self.rows])
-        )
-        pooled = np.asarray((present & ~sampled).any(axis=1) & weighted)
+        member = eligible & measured
+        self.rows = np.flatnonzero(member)
+        counts = np.bincount(3 * cell + eligible + member, minlength=3 * cells)
+        _, unmeasured, sampled = counts.reshape(-1, strata, 3).transpose(2, 0, 1) > 0
+        pooled = np.asarray((unmeasured & ~sampled).any(axis=1) & weighted)
         self.pooled = [GROUPS[g] for g in np.flatnonzero(pooled & sampled.any(axis=1))]
         self.unsampled = [GROUPS[g] for g in np.flatnonzero(pooled & ~sampled.any(axis=1))]
 

@@ -61,7 +61,7 @@ def tidy(table: Table) -> Table:
 def _footnotes(columns: list[Column], filled: np.ndarray) -> list[int]:
     found: list[int] = []
     if len(columns) >= 3:
-        for row in np.flatnonzero(filled)[: -MOST_FOOTNOTES - 1 : -1]:
+        for row in np.flatnonzero(filled > 0)[: -MOST_FOOTNOTES - 1 : -1]:
             cells = label_rows.texts_of(columns, row)
             # A spreadsheet splits a sentence at its commas.
             split = len(cells[0].split()) >= 3 and all(map(is_name, cells[: filled[row]]))

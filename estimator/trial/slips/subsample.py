@@ -25,7 +25,7 @@ def warn_of_subsample(
     if request.sampling.whole_cohort:
         return
     vaccine, case, signs = cohort.vaccine, cohort.case, []
-    if assayed[vaccine].mean() >= NEARLY_ALL:
+    if assayed.compress(vaccine).mean() >= NEARLY_ALL:
         seen = f"{assayed[vaccine].sum():,} of {vaccine.sum():,} vaccinees have a marker, and"
         if _too_many_cases(columns, selection, cohort, request):
             signs.append(
