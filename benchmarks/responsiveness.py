@@ -113,10 +113,14 @@ def fairness(client: Client) -> Row:
 def reading(client: Client) -> list[Row]:
     content = simulated_csv(participants=1_000_000)
     limits = FileLimits(200_000_000, 2_000_000, 5_000, 32)
-    reference = median_seconds(lambda: pd.read_csv(io.BytesIO(content)))
-    described = median_seconds(lambda: describe(read_table(content, ReadOptions(), limits)))
     request = Analysis.model_validate(REQUEST)
-    checked = median_seconds(lambda: prepare(read_table(content, ReadOptions(), limits), request))
+    in_turn: list[Callable[[], object]] = [
+        lambda: pd.read_csv(io.BytesIO(content)),
+        lambda: describe(read_table(content, ReadOptions(), limits)),
+        lambda: prepare(read_table(content, ReadOptions(), limits), request),
+    ]
+    rounds = [[seconds(action) for action in in_turn] for _ in range(9)]
+    reference, described, checked = map(statistics.median, zip(*rounds, strict=True))
     uploaded = median_seconds(lambda: client.upload(content))
     with ThreadPoolExecutor(1) as pool:
         start = time.perf_counter()

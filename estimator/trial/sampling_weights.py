@@ -28,11 +28,10 @@ class Subsample:
         group = participants.group
         strata = int(participants.stratum.max()) + 1
         cell, cells = group * strata + participants.stratum, len(GROUPS) * strata
-        member = eligible & measured
-        self.rows = np.flatnonzero(member)
-        counts = np.bincount(3 * cell + eligible + member, minlength=3 * cells)
-        _, unmeasured, sampled = counts.reshape(-1, strata, 3).transpose(2, 0, 1) > 0
-        pooled = np.asarray((unmeasured & ~sampled).any(axis=1) & weighted)
+        self.rows = np.flatnonzero(eligible & measured)
+        sampled = np.bincount(cell[self.rows], minlength=cells).reshape(-1, strata) > 0
+        unrepresented = eligible & ~sampled.take(cell)
+        pooled = (np.bincount(group[unrepresented], minlength=len(GROUPS)) > 0) & weighted
         self.pooled = [GROUPS[g] for g in np.flatnonzero(pooled & sampled.any(axis=1))]
         self.unsampled = [GROUPS[g] for g in np.flatnonzero(pooled & ~sampled.any(axis=1))]
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from estimator.errors import name_values
-from estimator.numerics.arrays import Flags
+from estimator.numerics.arrays import Flags, Integers
 from estimator.request import Label
 from estimator.trial.findings import Findings
 from estimator.trial.names import fold
@@ -32,16 +32,27 @@ def label_key(label: object) -> str:
     return SYNONYMS.get(text, text) if number is None else spell_number(number)
 
 
+def _tally(column: pd.Series) -> tuple[Integers, pd.Index, Integers]:
+    """Each row's code (-1 for none), the values as they first appear, and their counts."""
+    if isinstance(column.dtype, pd.CategoricalDtype) and len(column.cat.categories) == 2:
+        # The usual case needs no hashing: categories are made in the order of the file.
+        codes = column.cat.codes.to_numpy()
+        counts = np.array([np.count_nonzero(codes == code) for code in (0, 1)])
+        if counts.all() and codes[0] == 0:
+            return codes, column.cat.categories, counts
+    codes, values = pd.factorize(column)
+    return codes, values, np.bincount(codes + 1, minlength=len(values) + 1)[1:]
+
+
 def read_flag(column: pd.Series, marks: Label, pointer: str, findings: Findings) -> Flags | None:
     """Where the column holds `marks`, or None if it is not a column of that and one other value.
 
     `pointer` is the request's field for `marks`. A missing value is left to the caller.
     """
-    codes, values = pd.factorize(column)
+    codes, values, rows = _tally(column)
     keys = np.array([label_key(value) for value in values] + [""], dtype=object)
     shown = [spell_number(value) if isinstance(value, float) else str(value) for value in values]
     wanted, field = label_key(marks), pointer[1:].replace("/", ".")
-    rows = np.bincount(codes + 1, minlength=len(keys))[1:]
     counts = pd.Series(rows).groupby(keys[:-1]).sum()
     others = counts.drop(wanted, errors="ignore").sort_values(ascending=False, kind="stable").index
     nobody_early = pointer.startswith("/early_event") and len(others) == 1
@@ -72,4 +83,4 @@ def read_flag(column: pd.Series, marks: Label, pointer: str, findings: Findings)
             f"Column {column.name!r} is coded 1 and 2, and {field} takes 1. If it should be 2, "
             f"every curve is wrong: check {field}.",
         )
-    return np.asarray((keys == wanted)[codes], dtype=bool)
+    return np.asarray((keys == wanted).take(codes), dtype=bool)

@@ -20,10 +20,11 @@ def warn_of_unbalanced_baselines(cohort: Cohort, points: Points, findings: Findi
         return
     members = Subsample(cohort, eligible, has_baseline)
     weights, vaccine = members.unperturbed(), cohort.vaccine[members.rows]
-    place, values = pd.factorize(points.baseline[members.rows], sort=True)
+    place, values = pd.factorize(points.baseline[members.rows])
+    order = np.argsort(values)
     arms = np.flatnonzero(vaccine), np.flatnonzero(~vaccine)
     under_vaccine, under_placebo = (
-        np.bincount(place[arm], weights[arm], len(values)).cumsum() / weights[arm].sum()
+        np.bincount(place[arm], weights[arm], len(values))[order].cumsum() / weights[arm].sum()
         for arm in arms
     )
     gap = np.abs(under_vaccine - under_placebo).max()
