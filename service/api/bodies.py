@@ -71,6 +71,8 @@ class Bodies:
             nonlocal size
             if received > allowed:
                 raise refusal
+            if received <= size:
+                return
             others = self._waiting[owner] - size
             if others and others + received > self._settings.max_waiting_bytes:
                 detail = (
@@ -78,7 +80,7 @@ class Bodies:
                     "one when they have been answered."
                 )
                 raise RefusalError("too_many_uploads", detail, 429)
-            size = max(size, received)
+            size = received
             self._waiting[owner] = others + size
 
         async def stream() -> Stream:

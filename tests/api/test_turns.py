@@ -5,7 +5,7 @@ import io
 import json
 import socket
 import threading
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from functools import partial
 
 import anyio
@@ -79,6 +79,26 @@ def test_a_packed_file_and_a_named_dataset_count_for_the_table_that_they_hold(cl
     assert size_for("another key") < LARGE_BYTES < size_for(NOBODY)
 
 
+@contextmanager
+def announced_upload(cluster, client, size):
+    """The first status sent to an upload that has yet to begin: 100 once it is counted."""
+    key = client._transport._http.headers["authorization"]
+    head = f"POST /v1/datasets HTTP/1.1\r\nHost: x\r\nAuthorization: {key}\r\n"
+    with socket.create_connection(("127.0.0.1", cluster.port), PATIENCE) as slow:
+        slow.sendall(f"{head}Content-Length: {size}\r\nExpect: 100-continue\r\n\r\n".encode())
+        with slow.makefile("rb") as reply:
+            yield int(reply.readline().split()[1])
+
+
+def test_the_body_that_comes_second_is_the_one_refused(cluster):
+    with (
+        cluster.client_with_key("c") as client,
+        announced_upload(cluster, client, 2) as small,
+        announced_upload(cluster, client, 999_999) as large,
+    ):
+        assert (small, large) == (100, 429)
+
+
 def test_one_key_cannot_fill_the_disk_with_bodies_that_wait(cluster):
     def refused(client):
         try:
@@ -89,10 +109,8 @@ def test_one_key_cannot_fill_the_disk_with_bodies_that_wait(cluster):
 
     with ExitStack() as stack:
         first, second = (stack.enter_context(cluster.client_with_key(name)) for name in "ab")
-        with socket.create_connection(("127.0.0.1", cluster.port)) as slow:
-            key = first._transport._http.headers["authorization"]
-            head = f"POST /v1/datasets HTTP/1.1\r\nHost: x\r\nAuthorization: {key}\r\n"
-            slow.sendall(f"{head}Content-Length: 999999\r\n\r\narm".encode())
-            assert until(lambda: refused(first), "a refusal") == (429, "too_many_uploads")
+        with announced_upload(cluster, first, 999_999) as status:
+            assert status == 100
+            assert refused(first) == (429, "too_many_uploads")
             assert refused(second) is None
         until(lambda: not refused(first), "the abandoned body to be forgotten")
