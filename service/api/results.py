@@ -1,9 +1,12 @@
-"""Routes for a finished job's result, in each of its forms."""
+"""Routes for a finished job's result, in each of its forms.
+
+What renders them is imported on first use, off the event loop: it would slow every start.
+"""
 
 from collections.abc import Callable
-from functools import reduce
+from functools import partial, reduce
 from operator import or_
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from fastapi import APIRouter, Query, Response
 
@@ -11,9 +14,11 @@ from service.api.context import Context, Owner, Service
 from service.api.replies import documented
 from service.kinds import KINDS
 from service.store import jobs
-from vecurve.reporting import figures, html, tables
-from vecurve.reporting.figures import FigureName, Format
-from vecurve.reporting.kind import TableName
+from vecurve.documents import Finished
+from vecurve.reporting.kind import FigureName, TableName
+
+if TYPE_CHECKING:
+    from vecurve.reporting.figures import Format
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["results"], responses=documented(404, 409))
 
@@ -70,6 +75,18 @@ async def _rendered(
     return Response(content, media_type=_media_type(filename), headers=headers)
 
 
+def _table(name: TableName, result: Finished) -> bytes:
+    from vecurve.reporting import tables
+
+    return tables.table_csv(result, name)
+
+
+def _report(result: Finished) -> bytes:
+    from vecurve.reporting import html
+
+    return html.report(result)
+
+
 @router.get("/result", response_model=AnyResult)
 def get_result(job_id: str, service: Context, owner: Owner) -> Response:
     with service.database.read() as session:
@@ -79,35 +96,32 @@ def get_result(job_id: str, service: Context, owner: Owner) -> Response:
 @router.get(**_serves("curves.csv"))
 async def get_curves(job_id: str, service: Context, owner: Owner) -> Response:
     """One row for each subgroup, quantity and grid point."""
-    return await _rendered(service, owner, job_id, "curves.csv", tables.curves_csv)
+    return await _rendered(service, owner, job_id, "curves.csv", partial(_table, "curves"))
 
 
 @router.get(**_serves("{table}.csv"))
 async def get_table(job_id: str, table: TableName, service: Context, owner: Owner) -> Response:
     """A table of a correlates job, with every marker."""
-    return await _rendered(
-        service, owner, job_id, f"{table}.csv", lambda result: tables.table_csv(result, table)
-    )
+    return await _rendered(service, owner, job_id, f"{table}.csv", partial(_table, table))
 
 
 @router.get(**_serves("report.html"))
 async def get_report(job_id: str, service: Context, owner: Owner) -> Response:
     """One self-contained page that prints well."""
-    return await _rendered(service, owner, job_id, "report.html", html.report)
+    return await _rendered(service, owner, job_id, "report.html", _report)
 
 
-def _add_figure_route(form: Format) -> None:
+def _add_figure_route(form: "Format") -> None:
     @router.get(**_serves(f"figure.{form}"), name=f"get_figure_{form}")
     async def get_figure(
         job_id: str, service: Context, owner: Owner, name: Which = None, marker: OneMarker = None
     ) -> Response:
-        return await _rendered(
-            service,
-            owner,
-            job_id,
-            f"figure.{form}",
-            lambda result: figures.render(result, name, form, marker),
-        )
+        def draw(result: Finished) -> bytes:
+            from vecurve.reporting import figures
+
+            return figures.render(result, name, form, marker)
+
+        return await _rendered(service, owner, job_id, f"figure.{form}", draw)
 
 
 _add_figure_route("svg")

@@ -3,11 +3,7 @@
 from functools import cache
 from pathlib import Path
 
-from alembic import command
-from alembic.config import Config
-from alembic.runtime.migration import MigrationContext
-from alembic.script import ScriptDirectory
-from sqlalchemy import func, select
+from sqlalchemy import func, inspect, select, text
 from sqlalchemy.orm import Session
 
 from service.store.database import Database
@@ -16,29 +12,29 @@ from vecurve.refusal import RefusalError
 MIGRATION_LOCK = 0x76656375
 
 
-def _config() -> Config:
+def scripts() -> Path:
     service = Path(__file__).parent.parent
     packaged = service / "_migrations"
-    config = Config()
-    location = packaged if packaged.is_dir() else service.parent / "migrations"
-    config.set_main_option("script_location", str(location).replace("%", "%%"))
-    return config
+    return packaged if packaged.is_dir() else service.parent / "migrations"
 
 
 @cache
-def _revisions() -> list[str]:
-    """The newest first."""
-    return [script.revision for script in ScriptDirectory.from_config(_config()).walk_revisions()]
+def revisions() -> list[str]:
+    """The newest first. Each script's name begins with its own."""
+    names = (script.name for script in scripts().glob("versions/[0-9]*.py"))
+    return sorted((name.partition("_")[0] for name in names), reverse=True)
 
 
 def is_current(session: Session) -> bool:
     """Refuses the tables of a newer version."""
-    revision = MigrationContext.configure(session.connection()).get_current_revision()
-    if revision is not None and revision not in _revisions():
+    revision = None
+    if inspect(session.connection()).has_table("alembic_version"):
+        revision = session.scalar(text("SELECT version_num FROM alembic_version"))
+    if revision is not None and revision not in revisions():
         raise RefusalError(
             "schema_too_new", "The database was written by a newer vecurve. Upgrade this one.", 503
         )
-    return revision == _revisions()[0]
+    return revision == revisions()[0]
 
 
 def require_current(session: Session) -> None:
@@ -57,7 +53,12 @@ def migrate(database: Database) -> None:
 
 
 def _upgrade(database: Database) -> None:
-    config = _config()
+    # Alembic is slow to import, and most processes find the tables current.
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config()
+    config.set_main_option("script_location", str(scripts()).replace("%", "%%"))
     with database.write() as session:
         if not database.is_sqlite:
             session.execute(select(func.pg_advisory_xact_lock(MIGRATION_LOCK)))

@@ -3,6 +3,7 @@
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
 from sqlalchemy import text
 
 from service.settings import Settings
@@ -53,6 +54,11 @@ def job_of(database, job_id):
 def test_the_migrations_give_the_declared_schema(database):
     with database.engine.connect() as connection:
         assert compare_metadata(MigrationContext.configure(connection), Base.metadata) == []
+
+
+def test_the_names_of_the_migrations_give_their_revisions_in_order():
+    chain = ScriptDirectory(schema.scripts()).walk_revisions()
+    assert schema.revisions() == [script.revision for script in chain]
 
 
 def test_a_database_from_a_newer_version_is_left_alone(database):
