@@ -51,6 +51,7 @@ class Column:
     def with_text_cells(self, cells: pa.Array) -> "Column":
         """Remembers that these cells were text in a file that could have held them as numbers."""
         texts = pc.utf8_trim(pc.unique(cells.filter(pc.match_substring(cells, "."))), PADDING)
+        texts = numbers.slashes_as_colons(texts)  # As they are spelt once read as dilutions.
         parsed = numbers.parse(texts)
         if not parsed.either.any():
             return self
@@ -83,12 +84,10 @@ class Column:
         if not self.labels:
             return self
         labels = special_missing.as_readings(self.labels)
-        return Column(
-            self.name,
-            pa.array([labels.get(text, text) for text in self.texts.to_pylist()]),
-            self.codes,
-            date_unit=self.date_unit,
-        )
+        codes = self.texts.to_pylist()
+        column = replace(self, texts=pa.array([labels.get(code, code) for code in codes]), labels={})
+        shown = [labels[code] for code in codes if code in labels]
+        return column.with_text_cells(pa.array([*self.point_texts, *shown], pa.string()))
 
     def take(self, rows: NDArray[np.bool_] | Integers) -> "Column":
         codes = self.codes[rows]

@@ -14,7 +14,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from estimator import InvalidInputError
+from estimator import Analysis, InvalidInputError
+from estimator.trial.columns import Columns
 from tests.files import forms
 from tests.files.forms import LIMITS
 from tests.files.test_files import CLEAN, FRAME, LINES, joined, refusal, zipped
@@ -251,3 +252,32 @@ def test_a_transport_file_keeps_its_letters(tmp_path, version):
     content = (tmp_path / "t.xpt").read_bytes().replace(b"\x46\x12\x34\x56", b"B\0\0\0")
     assert [text == ".B" for text in cells(content)["post"]] == LOW.tolist()
     assert_clean(content, below_limit_values=[".b"])
+
+
+def titers_as_text(form, titers, folder):
+    codes = list(range(1, len(titers) + 1))
+    if form == "R text":
+        return rds(r_frame(len(titers), titer=r_vector("text", titers)))
+    if form == "R factor":
+        factor = r_vector("integer", codes, levels=titers, **{"class": ["factor"]})
+        return rds(r_frame(len(titers), titer=factor))
+    if form == "Stata labels":
+        labels = {"titer": dict(zip(codes, titers, strict=True))}
+        frame = pd.DataFrame({"titer": codes})
+        pyreadstat.write_dta(frame, folder / "trial.dta", variable_value_labels=labels)
+        return (folder / "trial.dta").read_bytes()
+    return json.dumps([{"titer": titer} for titer in titers]).encode()
+
+
+@pytest.mark.parametrize("prefix", ["", "1:", "1/"])
+@pytest.mark.parametrize("form", ["R text", "R factor", "Stata labels", "JSON"])
+def test_a_text_such_as_1_280_is_never_taken_for_a_typed_number(tmp_path, form, prefix):
+    content = titers_as_text(form, [prefix + n for n in ("10", "40", "640", "1.280")], tmp_path)
+    request = Analysis.model_validate(forms.REQUEST | {"marker": {"column": "titer"}})
+
+    def readings(decimal):
+        table = read_table(content, ReadOptions(decimal=decimal), LIMITS)
+        return Columns(table, request).cells("/marker/column").as_readings
+
+    assert readings(None).undecided.tolist() == [False, False, False, True]
+    assert readings("comma").values.tolist() == [10, 40, 640, 1280]

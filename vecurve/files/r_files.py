@@ -145,7 +145,10 @@ def _column(name: str, vector: RObject, encoding: str | None) -> Column:
     declared: list[Any] = _attribute(vector, "na_values", encoding)
     if bounds := _attribute(vector, "na_range"):
         declared.append((float(bounds[0]), float(bounds[1])))
-    return with_declared_missing(Column.of(name, pa.array(texts, pa.string()), labels), declared)
+    column = Column.of(name, pa.array(texts, pa.string()), labels)
+    if vector.info.type == RObjectType.STR or "factor" in classes:
+        column = column.with_text_cells(column.texts)
+    return with_declared_missing(column, declared)
 
 
 def _zone(vector: RObject) -> tzinfo | None:

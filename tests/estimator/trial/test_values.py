@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from estimator import InvalidInputError
+from estimator import Analysis, InvalidInputError
+from estimator.principal.preparation.prepare import prepare
 from tests.files import forms
 from tests.support.trials import codes
 from vecurve.files.formats import read_table
@@ -167,3 +168,14 @@ def test_a_mark_before_three_digits_is_decided_by_evidence_or_not_at_all(
     table = read_table(content.encode(), ReadOptions(decimal=decimal), forms.LIMITS)
     values, undecided = table.values(table.columns[0])
     assert (None if undecided.any() else values[table.columns[0].codes].tolist()) == expected
+
+
+def test_minus_infinity_in_a_data_frame_is_the_logarithm_of_zero():
+    frame = FRAME.assign(post=FRAME["post"].mask(FRAME["post"] < 10, -np.inf))
+    assert np.isneginf(frame["post"]).any()
+    trial = prepare(frame, Analysis.model_validate(forms.REQUEST))
+    forms.assert_same_trial(trial, forms.read(forms.as_csv(FRAME)))
+    without_limit = forms.REQUEST | {"marker": MARKER | {"limit": None}}
+    with pytest.raises(InvalidInputError, match="no single usable limit"):
+        prepare(frame, Analysis.model_validate(without_limit))
+    assert "not a reading" in fault(one_cell("post", "-Inf")).detail
