@@ -5,6 +5,7 @@ from estimator.trial.description import Description, describe
 from estimator.trial.error_cells import UNSAVED_FORMULA, is_error
 from estimator.trial.header_cells import is_name
 from estimator.trial.joining import join_readings
+from estimator.trial.numbers import slashes_as_colons
 from estimator.trial.parsing import Decimal, Parsing, Separator
 from estimator.trial.special_missing import CODE_AND_LABEL
 from estimator.trial.table import PADDING, Column, DateUnit, Table, clean_names
@@ -25,5 +26,6 @@ __all__ = [
     "is_error",
     "is_name",
     "join_readings",
+    "slashes_as_colons",
     "table_of",
 ]

@@ -85,7 +85,9 @@ class Column:
             return self
         labels = special_missing.as_readings(self.labels)
         codes = self.texts.to_pylist()
-        column = replace(self, texts=pa.array([labels.get(code, code) for code in codes]), labels={})
+        column = replace(
+            self, texts=pa.array([labels.get(code, code) for code in codes]), labels={}
+        )
         shown = [labels[code] for code in codes if code in labels]
         return column.with_text_cells(pa.array([*self.point_texts, *shown], pa.string()))
 

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import vecurve
 from estimator.jobs import AnalysisWork
+from estimator.trial.columns import Columns
 from tests.files import forms
 from tests.files.test_any_form import any_form
 from tests.support.trials import REQUEST, codes, numbers_of, request, trial
@@ -87,3 +88,11 @@ def test_the_files_notes_become_warnings():
     frame = vecurve.read_table(trial().to_csv(index=False).encode() + b"Source: the lab\n")
     assert "footnote" in frame.attrs["notes"][0]
     assert "file_note" in codes(vecurve.analyse(frame, REQUEST))
+
+
+@pytest.mark.parametrize(("decimal", "meant"), [("comma", 1280), ("point", 1.28), (None, None)])
+def test_a_dilution_with_a_slash_keeps_the_file_s_decimal_mark(decimal, meant):
+    frame = vecurve.read_table(b"arm;titer\n1;1/20\n0;1/40\n1;1/1.280\n", decimal=decimal)
+    asked = vecurve.Analysis.model_validate(request(marker={"column": "titer"}))
+    cells = Columns(open_source(frame, {}).table, asked).cells("/marker/column").as_readings
+    assert (None if cells.undecided[-1] else cells.values[-1]) == meant

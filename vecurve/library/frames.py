@@ -1,18 +1,19 @@
 """A file's table as a DataFrame that means the same."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from estimator.trial import Column, Table
+from estimator.trial import Column, Table, slashes_as_colons
 
 ORDINARY_BLANKS = ("", ".", "na", "n/a", "#n/a", "nan", "<na>", "null")
 IDENTIFIER = r"^[+-]?(0\d+|\d{16,})$"
 """A number would lose the leading zeros, or the last digits."""
-_DECORATED = re.compile(r"(.*[<>≤≥＜＞=:]\s*)(.+)", re.DOTALL)
+_DECORATED = re.compile(r"(.*[<>≤≥＜＞=:/⁄]\s*)(.+)", re.DOTALL)
 
 Flags = NDArray[np.bool_]
 
@@ -22,7 +23,7 @@ def as_frame(table: Table) -> pd.DataFrame:
     series, forgotten = [], dict[str, dict[str, object]]()
     for stored in table.columns:
         column = stored.labelled()
-        values, undecided = table.values(column)
+        values, undecided = _values(table, column)
         plain, blank = _plain(column, values), column.among(ORDINARY_BLANKS)
         if (plain | blank).all() and (plain.any() or column.blank.all()):
             series.append(pd.Series(_narrowed(values)[column.codes]))
@@ -32,7 +33,7 @@ def as_frame(table: Table) -> pd.DataFrame:
             series.append(pd.Series(_cells(column, values, plain)[column.codes]))
         about = {
             "labels": stored.labels,
-            "undecided": column.texts.filter(undecided).to_pylist(),
+            "undecided": undecided,
             "blanks": column.texts.filter(blank & ~column.blank).to_pylist(),
             "dates": _date_range(stored, values),
         }
@@ -42,6 +43,18 @@ def as_frame(table: Table) -> pd.DataFrame:
     frame = pd.concat(series, axis=1).set_axis(table.names, axis=1)
     frame.attrs = {"notes": list(table.parsing.notes), "file": forgotten}
     return frame
+
+
+def _values(table: Table, column: Column) -> tuple[NDArray[np.float64], list[str]]:
+    """With the texts that the file leaves open. Only it can settle a titer such as 1/1.280."""
+    values, undecided = table.values(column)
+    if not (slashed := _matching(column, r"[/⁄].*[.,]")).any():
+        return values, column.texts.filter(undecided).to_pylist()
+    dilutions = replace(column, texts=slashes_as_colons(column.texts))
+    slashed = slashed & dilutions.numbers.either
+    titers, open_titers = table.values(dilutions)
+    undecided = np.where(slashed, open_titers, undecided)
+    return np.where(slashed, titers, values), dilutions.texts.filter(undecided).to_pylist()
 
 
 def _date_range(column: Column, values: NDArray[np.float64]) -> list[object]:
