@@ -13,9 +13,7 @@ from benchmarks.installation import CHECKOUT, run
 UV = Path(sys.executable).with_name("uv")
 TEST_TOOLS = ("pytest", "hypothesis", "openpyxl", "psutil")
 TESTS = (
-    "tests/files/test_files.py",
-    "tests/files/test_lab_formats.py",
-    "tests/files/test_workbooks.py",
+    "tests/files",
     "tests/api/test_http.py",
     "tests/api/test_storage.py",
     "tests/faults/test_frozen_database.py",

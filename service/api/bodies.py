@@ -14,7 +14,7 @@ from starlette.formparsers import MultiPartException, MultiPartParser
 
 from service.settings import Settings
 from service.store.failures import DiskFullError, is_disk_full
-from vecurve.files.json_records import check_structure
+from vecurve.files import json_bounds
 from vecurve.files.options import FileLimits
 from vecurve.refusal import RefusalError
 
@@ -133,7 +133,7 @@ async def _form(request: Request, stream: Stream) -> AsyncIterator[Body]:
 
 
 def parse_json(body: bytes, limits: FileLimits) -> dict[str, Any]:
-    check_structure(body, limits)
+    json_bounds.check(body, limits)
     try:
         document = from_json(body.removeprefix(b"\xef\xbb\xbf"))
     except ValueError as error:

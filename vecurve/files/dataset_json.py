@@ -5,7 +5,7 @@ from typing import Any
 
 from estimator.trial import DateUnit
 from vecurve.files.date_formats import date_unit
-from vecurve.files.options import unreadable
+from vecurve.files.options import no_rows, unreadable
 
 NUMERIC = ("integer", "float", "double", "decimal")
 
@@ -42,7 +42,7 @@ def _checked(columns: Any, rows: Any, records: Any) -> Dataset:
     ):
         raise unreadable("The Dataset-JSON file does not name each column. Export it again.")
     if not rows or not isinstance(rows, list):
-        raise unreadable("The file has column names but no rows. Check the export.")
+        raise no_rows()
     if isinstance(records, int) and records != len(rows):
         raise unreadable(
             f"The Dataset-JSON file declares {records:,} records and holds {len(rows):,}. It was "

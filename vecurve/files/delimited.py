@@ -13,7 +13,7 @@ from pyarrow import csv as arrow_csv
 
 from estimator.trial import Column, Parsing, Separator, Table, clean_names
 from vecurve.files import footnotes, layout, ragged, spaced
-from vecurve.files.options import FileLimits, ReadOptions, unreadable
+from vecurve.files.options import FileLimits, ReadOptions, no_rows
 
 SEPARATORS: dict[Separator, str] = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|"}
 SAMPLE_BYTES = 2_000_000
@@ -66,7 +66,7 @@ def read(text: bytes, options: ReadOptions, limits: FileLimits) -> Table:
         start = text.find(b"\n", start) + 1 or len(text)
     body, names, separator = text[start:], header.names, SEPARATORS[header.separator]
     if not body or body.isspace():
-        raise unreadable("The file has column names but no rows. Check the export.")
+        raise no_rows()
     limits.check_padded(len(names) * _count(body, "\n"), CELLS_PER_BYTE * len(body))
     limits.check_cells(_count(body, separator))
     body = footnotes.quoted(body, separator, len(names))

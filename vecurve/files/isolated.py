@@ -10,7 +10,7 @@ import subprocess
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -79,9 +79,7 @@ def _to_bytes(table: Table) -> bytes:
     ]
     about = {
         "parsing": table.parsing.model_dump(),
-        "labels": [column.labels for column in table.columns],
-        "date_units": [column.date_unit for column in table.columns],
-        "point_texts": [column.point_texts for column in table.columns],
+        "columns": [(each.labels, each.date_unit, each.point_texts) for each in table.columns],
     }
     batch = pa.record_batch(
         [table.row_numbers, *arrays], ["", *table.names], metadata={"about": json.dumps(about)}
@@ -96,18 +94,10 @@ def _from_bytes(content: bytes) -> Table:
     batch = pa.ipc.open_stream(content).read_next_batch()
     about = json.loads(batch.schema.metadata[b"about"])
     columns = [
-        Column(name, cells.dictionary, cells.indices.to_numpy(), labels, date_unit)
-        for name, cells, labels, date_unit in zip(
-            batch.schema.names[1:],
-            batch.columns[1:],
-            about["labels"],
-            about["date_units"],
-            strict=True,
+        Column(name, cells.dictionary, cells.indices.to_numpy(), labels, unit, tuple(point_texts))
+        for name, cells, (labels, unit, point_texts) in zip(
+            batch.schema.names[1:], batch.columns[1:], about["columns"], strict=True
         )
-    ]
-    columns = [
-        replace(column, point_texts=tuple(texts))
-        for column, texts in zip(columns, about["point_texts"], strict=True)
     ]
     return Table(columns, batch.column(0).to_numpy(), Parsing(**about["parsing"]))
 

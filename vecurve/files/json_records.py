@@ -18,11 +18,6 @@ from vecurve.files.options import CELLS_PER_VALUE, FileLimits, unreadable
 DATASET_ROWS = re.compile(rb'"(?:columns|itemGroupData)"\s*:')
 
 
-def check_structure(text: bytes, limits: FileLimits) -> None:
-    """For a request's body, before anything is built from it."""
-    json_bounds.check(text, limits)
-
-
 def read(text: bytes, limits: FileLimits) -> Table:
     json_bounds.check(text, limits, rows_may_be_lists=bool(DATASET_ROWS.search(text)))
     try:

@@ -6,7 +6,7 @@ import numpy as np
 
 from estimator.trial import PADDING, Column, Table, is_name
 from vecurve.files import label_rows
-from vecurve.files.options import unreadable
+from vecurve.files.options import no_rows, unreadable
 
 SAMPLED_ROWS = 300
 HEADER_WITHIN = 100
@@ -52,7 +52,7 @@ def tidy(table: Table) -> Table:
             f"Text below the table (row {rows}) was skipped as a footnote.",
         ]
     if not kept.any():
-        raise unreadable("The file has column names but no rows. Check the export.")
+        raise no_rows()
     if kept.all():
         return Table(used, table.row_numbers, parsing)
     return Table([column.take(kept) for column in used], table.row_numbers[kept], parsing)

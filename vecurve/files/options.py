@@ -103,3 +103,7 @@ class FileLimits:
 
 def unreadable(detail: str) -> RefusalError:
     return RefusalError("unreadable_file", detail)
+
+
+def no_rows() -> RefusalError:
+    return unreadable("The file has column names but no rows. Check the export.")

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from vecurve.files.options import unreadable
+from vecurve.files.options import no_rows, unreadable
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def mend(body: bytes, separator: str, names: list[str], lines_before: int) -> Me
             "slipped into the wrong columns, or the file was cut off: complete that line."
         )
     if not lines:
-        raise unreadable("The file has column names but no rows. Check the export.")
+        raise no_rows()
     return Mended(names, out.getvalue().encode(), np.array(lines), empty_rows)
 
 
