@@ -6,7 +6,7 @@ import numpy as np
 
 from estimator.trial import PADDING, Column, Table, is_name
 from vecurve.files import label_rows
-from vecurve.files.options import unreadable
+from vecurve.files.options import no_rows, unreadable
 
 SAMPLED_ROWS = 300
 HEADER_WITHIN = 100
@@ -39,7 +39,7 @@ def tidy(table: Table) -> Table:
         blank = column.blank
         if not blank.all() or column.name != f"column {position}":
             used.append(column)
-            filled += ~blank[column.codes] if blank.any() else 1
+            filled += (~blank).take(column.codes) if blank.any() else 1
     kept = filled > 0
     parsing = table.parsing.model_copy(
         update={"empty_rows": table.parsing.empty_rows + int((~kept).sum())}
@@ -52,7 +52,7 @@ def tidy(table: Table) -> Table:
             f"Text below the table (row {rows}) was skipped as a footnote.",
         ]
     if not kept.any():
-        raise unreadable("The file has column names but no rows. Check the export.")
+        raise no_rows()
     if kept.all():
         return Table(used, table.row_numbers, parsing)
     return Table([column.take(kept) for column in used], table.row_numbers[kept], parsing)
@@ -61,7 +61,7 @@ def tidy(table: Table) -> Table:
 def _footnotes(columns: list[Column], filled: np.ndarray) -> list[int]:
     found: list[int] = []
     if len(columns) >= 3:
-        for row in np.flatnonzero(filled)[: -MOST_FOOTNOTES - 1 : -1]:
+        for row in np.flatnonzero(filled > 0)[: -MOST_FOOTNOTES - 1 : -1]:
             cells = label_rows.texts_of(columns, row)
             # A spreadsheet splits a sentence at its commas.
             split = len(cells[0].split()) >= 3 and all(map(is_name, cells[: filled[row]]))
