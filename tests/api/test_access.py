@@ -9,7 +9,7 @@ from sqlalchemy import text
 from service.runtime.serve import check_exposure
 from service.settings import Settings
 from tests.support import served_panel, trials
-from tests.support.cluster import Cluster
+from tests.support.cluster import ForkedCluster
 from tests.support.processes import until, vecurve
 from vecurve.refusal import RefusalError
 
@@ -34,7 +34,7 @@ def create_key(cluster, name, *flags):
 
 
 def test_from_no_key_to_several(new_database, tmp_path):
-    with Cluster(tmp_path, new_database(), workers=0) as cluster:
+    with ForkedCluster(tmp_path, new_database(), workers=0) as cluster:
         http, before_keys = cluster.http, cluster.client.upload(trials.trial_csv())
         for foreign in (
             {"Host": "lab.example"},
@@ -123,7 +123,7 @@ def test_other_hosts_are_listened_on_only_behind_keys(tmp_path):
 
 @pytest.fixture(scope="module")
 def limited(tmp_path_factory):
-    with Cluster(
+    with ForkedCluster(
         tmp_path_factory.mktemp("limited"), workers=0, log_level="debug", **LIMITS
     ) as cluster:
         yield cluster

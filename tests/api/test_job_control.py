@@ -7,7 +7,7 @@ from sqlalchemy import func, select
 
 from service.store.models import Dataset, JobFile, Unit
 from tests.support import trials
-from tests.support.cluster import Cluster
+from tests.support.cluster import ForkedCluster
 from tests.support.processes import until
 from vecurve import JobError, ServiceError
 
@@ -16,7 +16,7 @@ LONG = trials.with_replicates(20_000)
 
 @pytest.fixture(scope="module")
 def cluster(new_database, tmp_path_factory):
-    with Cluster(tmp_path_factory.mktemp("cluster"), new_database()) as running:
+    with ForkedCluster(tmp_path_factory.mktemp("cluster"), new_database()) as running:
         yield running
 
 

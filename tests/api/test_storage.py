@@ -12,7 +12,7 @@ from service.store import expiry, keys, schema
 from service.store.database import Database
 from service.store.models import Dataset, Job
 from tests.support import trials
-from tests.support.cluster import Cluster
+from tests.support.cluster import ForkedCluster
 from tests.support.processes import until, vecurve
 from vecurve import ServiceError
 
@@ -23,7 +23,7 @@ QUOTA = int(3.5 * SIZE)
 @pytest.fixture(scope="module")
 def cluster(new_database, tmp_path_factory):
     quotas = f"roomy={100 * SIZE}, ageing=none,misspelt=1GB"
-    with Cluster(
+    with ForkedCluster(
         tmp_path_factory.mktemp("cluster"),
         new_database(),
         concurrency=1,
@@ -128,7 +128,7 @@ def test_a_dataset_that_is_used_after_it_was_found_old_stays(cluster):
 
 
 def test_a_retention_period_deletes_by_itself_but_spares_unfinished_jobs(tmp_path):
-    with Cluster(tmp_path, workers=0, retention_days=2 / expiry.DAY_SECONDS) as cluster:
+    with ForkedCluster(tmp_path, workers=0, retention_days=2 / expiry.DAY_SECONDS) as cluster:
         client = cluster.client
         waiting = client.submit(trials.REQUEST, client.upload(trials.trial_csv()))
         ended = client.cancel(client.simulate({}))

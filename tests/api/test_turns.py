@@ -16,7 +16,7 @@ from service.api.bodies import Body
 from service.api.lines import LARGE_BYTES, Lines
 from service.store.models import NOBODY, Dataset
 from tests.support import trials
-from tests.support.cluster import Cluster
+from tests.support.cluster import ForkedCluster
 from tests.support.processes import PATIENCE, until
 from vecurve import ServiceError
 
@@ -57,7 +57,7 @@ def test_a_small_request_waits_neither_for_large_ones_nor_for_another_key_s_floo
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
-    with Cluster(
+    with ForkedCluster(
         tmp_path_factory.mktemp("cluster"), workers=0, max_waiting_bytes=1_000_000
     ) as running:
         yield running

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.faults.scene import Scene
-from tests.support.cluster import Cluster
+from tests.support.cluster import ForkedCluster
 
 
 @pytest.fixture(scope="session")
@@ -15,7 +15,7 @@ def stage(tmp_path, expected, request):
     """Starts a cluster for one test, and gives the scene on it."""
 
     def start(database_url=None, **options):
-        cluster = Cluster(tmp_path, database_url, **{"lease_seconds": 2} | options)
+        cluster = ForkedCluster(tmp_path, database_url, **{"lease_seconds": 2} | options)
         request.addfinalizer(cluster.__exit__)
         return Scene(cluster, expected)
 

@@ -6,7 +6,7 @@ import signal
 import pytest
 
 from tests.faults.scene import Scene
-from tests.support.cluster import Cluster
+from tests.support.cluster import ForkedCluster
 from tests.support.processes import until
 from vecurve import JobError
 
@@ -16,7 +16,9 @@ TRIES = 5
 
 @pytest.fixture(scope="module")
 def scene(new_database, tmp_path_factory, expected):
-    with Cluster(tmp_path_factory.mktemp("cluster"), new_database(), lease_seconds=2) as cluster:
+    with ForkedCluster(
+        tmp_path_factory.mktemp("cluster"), new_database(), lease_seconds=2
+    ) as cluster:
         yield Scene(cluster, expected)
 
 

@@ -11,14 +11,14 @@ from service.settings import Settings
 from service.store.work import UnitId
 from tests.faults.scene import Scene
 from tests.support import postgres
-from tests.support.cluster import Cluster
+from tests.support.cluster import ForkedCluster
 from tests.support.needs import need
 from tests.support.processes import until
 
 
 @pytest.fixture(scope="module")
 def scene(tmp_path_factory, expected):
-    with Cluster(tmp_path_factory.mktemp("cluster"), lease_seconds=2) as cluster:
+    with ForkedCluster(tmp_path_factory.mktemp("cluster"), lease_seconds=2) as cluster:
         yield Scene(cluster, expected)
 
 

@@ -20,32 +20,38 @@ from tests.support.processes import (
 from vecurve import Client
 
 
-@pytest.fixture
-def serve(tmp_path):
-    data_dir, port, started = tmp_path / ("a long name " * 9), free_port(), []
+class Served:
+    """The restart with which one test ends is the service with which the next begins."""
 
-    def start():
-        environment = clean_environment(data_dir=data_dir, lease_seconds=2)
-        started.append(
-            Process(
-                [VECURVE, "serve", "--port", port, "--workers", 2], tmp_path / "log", environment
-            )
-        )
-        return started[-1]
+    def __init__(self, folder):
+        self.data_dir, self.port = folder / ("a long name " * 9), free_port()
+        self.log, self.process = Log(folder / "log"), None
+        self.client = Client(f"http://127.0.0.1:{self.port}")
 
-    start.log, start.data_dir, start.port = Log(tmp_path / "log"), data_dir, port
-    with Client(f"http://127.0.0.1:{port}") as start.client:
-        yield start
-    for process in started:
-        process.send(signal.SIGTERM)
-        process.wait()
+    def running(self):
+        if self.process is None or self.process.waited_for:
+            environment = clean_environment(data_dir=self.data_dir, lease_seconds=2)
+            command = [VECURVE, "serve", "--port", self.port, "--workers", 2]
+            self.process = Process(command, self.log.path, environment)
+        return self.process
+
+
+@pytest.fixture(scope="module")
+def serve(tmp_path_factory):
+    served = Served(tmp_path_factory.mktemp("serve"))
+    with served.client:
+        yield served
+    if served.process:
+        served.process.send(signal.SIGTERM)
+        served.process.wait()
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_it_leaves_no_process_and_a_restart_finishes_the_job(serve, expected, ending):
     if ending == signal.SIGKILL and not psutil.LINUX:
         pytest.skip("only Linux ends a child with its killed parent")
-    first, client = serve(), serve.client
+    earlier = len(serve.log.path.read_text())
+    first, client = serve.running(), serve.client
     job = client.submit(Scene.REQUEST, client.upload(trials.trial_csv()))
     serve.log.first("unit started", job_id=job.id, stage="chunk")
     family = psutil.Process(first.pid).children(recursive=True)
@@ -56,13 +62,13 @@ def test_it_leaves_no_process_and_a_restart_finishes_the_job(serve, expected, en
         until(lambda: not alive(family), "the orphans to end")
     else:
         assert (first.wait(), alive(family)) == (0, [])
-    assert "Traceback" not in serve.log.path.read_text()
-    serve()
+    assert "Traceback" not in serve.log.path.read_text()[earlier:]
+    serve.running()
     assert Scene.numbers(client, job) == expected
 
 
 def test_it_replaces_a_dead_broker_and_worker_and_refuses_a_twin(serve, expected):
-    first, client = serve(), serve.client
+    first, client = serve.running(), serve.client
     job = client.submit(Scene.REQUEST, client.upload(trials.trial_csv()))
     serve.log.first("unit started", job_id=job.id)
     for child in psutil.Process(first.pid).children():

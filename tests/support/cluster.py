@@ -7,6 +7,7 @@ from service.runtime.embedded_broker import server_binary
 from service.settings import Settings
 from service.store import keys, schema
 from service.store.database import Database
+from tests.support.forks import PROGRAMS, Forked, parent_of
 from tests.support.processes import (
     VECURVE,
     Log,
@@ -44,7 +45,7 @@ class Cluster:
 
     def __exit__(self, *_):
         for process in self._started:
-            if process.popen.returncode is None:
+            if not process.waited_for:
                 process.kill()
         self.client.close()
         self.http.close()
@@ -65,7 +66,7 @@ class Cluster:
         until(lambda: accepts(self.redis_port), "Redis")
 
     def start_api(self):
-        self.api = self._start([VECURVE, "serve", "--port", self.port, "--workers", 0])
+        self.api = self._api()
         until(lambda: accepts(self.port), "the API")
         until(lambda: self.http.get("/healthz").is_success, "the API's health")
 
@@ -94,9 +95,32 @@ class Cluster:
         )
         return float(line.split()[1])
 
+    def _api(self):
+        return self._start([VECURVE, "serve", "--port", self.port, "--workers", 0])
+
     def _worker(self):
         return self._start([VECURVE, "worker", "--concurrency", self.concurrency])
 
     def _start(self, command):
         self._started.append(Process(command, self.log.path, clean_environment(**self.settings)))
+        return self._started[-1]
+
+
+class ForkedCluster(Cluster):
+    """Starts in a fraction of the time. It is no measure of memory, which forks share."""
+
+    def __init__(self, folder, database_url=None, workers=1, **options):
+        for program in PROGRAMS if workers else ():
+            parent_of(program)  # They import side by side.
+        super().__init__(folder, database_url, workers, **options)
+
+    def _api(self):
+        return self._fork("service", "serve", "--port", self.port, "--workers", 0)
+
+    def _worker(self):
+        return self._fork("worker", self.concurrency)
+
+    def _fork(self, program, *arguments):
+        environment = clean_environment(**self.settings)
+        self._started.append(Forked(program, arguments, self.log.path, environment))
         return self._started[-1]

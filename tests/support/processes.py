@@ -86,6 +86,11 @@ class Process:
             )
         self.pid = self.popen.pid
 
+    @property
+    def waited_for(self):
+        """Until then its id is no other process's."""
+        return self.popen.returncode is not None
+
     def send(self, number):
         self.popen.send_signal(number)
 
