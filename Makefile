@@ -37,7 +37,7 @@ fuzz: .venv/.installed-test
 	$(BIN)/python -m tests.fuzz 300
 
 bench: .venv/.installed-test
-	status=0; for name in speed wider_models correlates_speed responsiveness pushed small_inputs; do \
+	status=0; for name in speed wider_models correlates_speed peers responsiveness pushed small_inputs; do \
 		$(BIN)/python -m benchmarks.$$name || status=1; done; exit $$status
 
 soak: .venv/.installed-test

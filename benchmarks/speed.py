@@ -158,19 +158,19 @@ def main() -> bool:
 
     return print_table(
         [
-            Row("One replicate (units)", one / unit, 200_000, 50_000, f"{one * 1e3:.1f} ms"),
+            Row("One replicate (units)", one / unit, 65_000, 40_000, f"{one * 1e3:.1f} ms"),
             Row(
                 "Submit to result, 500 replicates (million units)",
                 job / unit / 1e6,
-                120,
-                40,
+                60,
+                35,
                 f"{job:.2f} s",
             ),
             Row(
                 "One replicate with closeout (units)",
                 one_closeout / unit,
-                300_000,
-                75_000,
+                120_000,
+                60_000,
                 f"{one_closeout * 1e3:.1f} ms",
             ),
             Row(
@@ -183,7 +183,7 @@ def main() -> bool:
             Row(
                 "A second worker process, 2,000 replicates (times faster)",
                 alone / shared,
-                1.6,
+                1.75,
                 1.9,
                 f"{alone:.2f} s, {shared:.2f} s",
                 at_least=True,
@@ -199,7 +199,7 @@ def main() -> bool:
             Row(
                 "20 levels (times the 4-level replicate)",
                 one_twenty / one,
-                6,
+                4,
                 3,
                 f"{one_twenty * 1e3:.1f} ms",
             ),
