@@ -6,9 +6,7 @@ import numpy as np
 
 from estimator.numerics.arrays import Floats
 from estimator.principal import profile_likelihood as profile
-from estimator.principal.checks import (
-    identification,
-)
+from estimator.principal.checks import identification
 from estimator.principal.five_steps import Steps
 from estimator.principal.sensitivity import sensitivity_fits
 from estimator.results import SensitivityFit

@@ -93,10 +93,7 @@ async def submit_correlates(
     )
 
 
-@router.post(
-    "/correlates/check",
-    openapi_extra=_takes(CorrelatesRequest),
-)
+@router.post("/correlates/check", openapi_extra=_takes(CorrelatesRequest))
 async def check_correlates(
     request: Request, service: Context, owner: Owner
 ) -> schemas.CorrelatesCheck:

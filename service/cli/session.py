@@ -15,7 +15,7 @@ from service.cli.failures import DistrustError
 from service.runtime.loading import loading
 from vecurve import Client, Job, JobError, ServiceError
 from vecurve.refusal import RefusalError
-from vecurve.reporting.wording import bearing_on_trust
+from vecurve.reporting.trust import bearing_on_trust
 
 Url = Annotated[
     str | None,

@@ -19,7 +19,8 @@ from vecurve.reporting.correlates.page_tables import PageTables
 from vecurve.reporting.correlates.sections import sections
 from vecurve.reporting.kind import TableName
 from vecurve.reporting.kinds import kind_of
-from vecurve.reporting.wording import HEADLINES, significant
+from vecurve.reporting.trust import HEADLINES
+from vecurve.reporting.wording import significant
 
 SIZE = 1600
 ODD = "=$x^$ <b>IgG</b>"

@@ -17,7 +17,7 @@ from tests.people.reading import figures_in, flat, words
 from vecurve.reporting import figures, tables
 from vecurve.reporting.kinds import kind_of
 from vecurve.reporting.methods import methods
-from vecurve.reporting.wording import HEADLINES
+from vecurve.reporting.trust import HEADLINES
 
 SIZE = 900
 VISIT, HORIZON, MEAN = 20, 300, 250_000

@@ -14,7 +14,7 @@ from tests.people.reading import flat, words
 from tests.support import trials
 from vecurve.reporting import figures, tables
 from vecurve.reporting.methods import methods
-from vecurve.reporting.wording import HEADLINES
+from vecurve.reporting.trust import HEADLINES
 
 
 @cache

@@ -10,7 +10,8 @@ from vecurve.documents import AnalysisResult, SimulationResult, TrialResult
 from vecurve.reporting import caveats, evidence
 from vecurve.reporting.grid_points import usual_ends
 from vecurve.reporting.terms import Terms, terms_of
-from vecurve.reporting.wording import OF_THE_OBSERVED, amount, bearing_on_trust, p_is, percent
+from vecurve.reporting.trust import OF_THE_OBSERVED, bearing_on_trust
+from vecurve.reporting.wording import amount, p_is, percent
 
 NOTHING_SHOWN = "Nowhere does the simultaneous band rule out a lack of effect."
 BEYOND_THE_USUAL = "(an extrapolation: few vaccinees have such readings)"

@@ -8,7 +8,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from vecurve.documents import Finished
-from vecurve.reporting import figures, intervals, notices, wording
+from vecurve.reporting import figures, intervals, notices, trust, wording
 from vecurve.reporting.drawing.canvas import title
 from vecurve.reporting.kinds import kind_of
 
@@ -58,7 +58,7 @@ def report(result: Finished) -> bytes:
         ),
         "images": images,
         "warnings": notices.listed(result.warnings),
-        "serious": wording.bearing_on_trust(notice.code for notice in result.warnings),
+        "serious": trust.bearing_on_trust(notice.code for notice in result.warnings),
         "findings": kind.findings(result),
     }
     return _TEMPLATES.get_template(kind.page).render(context | kind.page_values(result)).encode()

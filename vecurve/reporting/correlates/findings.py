@@ -8,14 +8,8 @@ from vecurve.reporting.findings import NOTHING_SHOWN, overall, shown_along
 from vecurve.reporting.grid_points import usual_ends
 from vecurve.reporting.intervals import interval
 from vecurve.reporting.terms import terms_of
-from vecurve.reporting.wording import (
-    OF_THE_OBSERVED,
-    amount,
-    bearing_on_trust,
-    percent,
-    ratio,
-    some_of,
-)
+from vecurve.reporting.trust import OF_THE_OBSERVED, bearing_on_trust
+from vecurve.reporting.wording import amount, percent, ratio, some_of
 
 MOST_DESCRIBED = 3
 OF_MISSING_FITS = {"marker_failed", "joint_failed"}

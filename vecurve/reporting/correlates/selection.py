@@ -6,7 +6,8 @@ from estimator.request import PanelMarker
 from estimator.results import MarkerNotice, MarkerResult
 from vecurve.documents import CorrelatesResult, Finished
 from vecurve.refusal import RefusalError
-from vecurve.reporting.wording import bearing_on_trust, some_of
+from vecurve.reporting.trust import bearing_on_trust
+from vecurve.reporting.wording import some_of
 
 MOST_DRAWN = 30
 Markers = dict[str, MarkerResult]

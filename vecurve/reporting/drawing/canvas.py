@@ -19,7 +19,8 @@ from vecurve.documents import AnalysisResult
 from vecurve.reporting import caveats
 from vecurve.reporting.drawing.style import StyledFigure
 from vecurve.reporting.printable import printable
-from vecurve.reporting.wording import amount, bearing_on_trust, capital, headline
+from vecurve.reporting.trust import bearing_on_trust, headline
+from vecurve.reporting.wording import amount, capital
 
 Floats = NDArray[np.float64]
 
