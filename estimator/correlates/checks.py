@@ -6,6 +6,7 @@ from scipy import special
 from estimator.correlates.marker_model import MarkerEstimates, MarkerModel
 from estimator.correlates.sandwich import Sandwich
 from estimator.errors import name_values
+from estimator.inference.observed_effect import missing_the_arm
 from estimator.inference.wider_fits import NarrowFit, shape_warning
 from estimator.models.shapes import SHAPES
 from estimator.numerics.arrays import Flags, Floats
@@ -16,8 +17,7 @@ from estimator.trial.transforms import Transform
 CASES_PER_TERM = 5
 FEW_CASES = 15
 TOTAL_RATIO = 1.15
-RISK_RATIO = 1.25
-"""Beyond these factors, the weighted subsample does not stand for the vaccine arm."""
+"""Beyond this factor, the weighted subsample does not stand for the vaccine arm."""
 
 
 def chance(model: MarkerModel) -> float:
@@ -135,13 +135,9 @@ def _weights(model: MarkerModel, found: MarkerDiagnostics, overall: float) -> li
             f"The supplied weights add up to {found.weights_total:,.0f}, and the arm has "
             f"{vaccinees:,} vaccinees."
         )
-    risk = np.array(found.subsample_risk, dtype=float)
-    allowed = np.log(RISK_RATIO) if measure.has_ratios else 3 / found.weights.effective_size**0.5
-    if abs(measure.observed(risk) - overall) > allowed:
-        signs.append(
-            f"The weighted subsample's {measure.names.noun} is {risk:.3g}, and the whole arm's is "
-            f"{measure.carried.report(np.array(overall)):.3g}."
-        )
+    risk = float(np.array(found.subsample_risk, dtype=float))
+    if sign := missing_the_arm(measure, risk, overall, found.weights.effective_size):
+        signs.append(sign)
     remedy = "Name in sampling.strata what the sampling depended on, follow-up time included."
     if supplied:
         remedy = "Check sampling.weight_column, or leave it out to have the weights estimated."

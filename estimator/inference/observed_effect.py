@@ -12,6 +12,9 @@ from estimator.results import OverallContrast
 from estimator.trial.participants import Cohort
 
 MOST_REPLICATES = 2000
+RISK_RATIO = 1.25
+STANDARD_ERRORS = 3
+"""Beyond these, for a risk or rate and for a mean, a subsample does not stand for its arm."""
 
 
 def overall_contrast(
@@ -36,4 +39,15 @@ def observed_effect(cohort: Cohort, outcome: Outcome, request: TrialRequest) -> 
     measure, risks = outcome.measure, observe(np.ones((len(cohort), 1)))
     return overall_contrast(
         measure.observed(risks), measure.observed(np.hstack(replicates)), request, measure
+    )
+
+
+def missing_the_arm(measure: Measure, risk: float, arm: float, effective: float) -> str | None:
+    """Says so if a weighted subsample's `risk` is far from the `arm`'s, which is as carried."""
+    allowed = np.log(RISK_RATIO) if measure.has_ratios else STANDARD_ERRORS / effective**0.5
+    if not abs(measure.observed(np.array(risk)) - arm) > allowed:
+        return None
+    return (
+        f"The weighted subsample's {measure.names.noun} is {risk:.3g}, and the whole arm's is "
+        f"{measure.carried.report(np.array(arm)):.3g}."
     )

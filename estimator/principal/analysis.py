@@ -72,8 +72,9 @@ def _add_what_is_observed(error: FitError, trial: Trial) -> None:
     people = trial.participants
     assayed = WeightedSet(people, people.vaccine, people.has_marker)
     error.overall = ObservedEffect(observed=observed_effect(people, trial.outcome, trial.analysis))
-    error.by_marker = MarkerGroups(trial, assayed).risks()
-    error.warnings += trial.warnings
+    groups = MarkerGroups(trial, assayed)
+    error.by_marker = groups.risks()
+    error.warnings += groups.unrepresentative() + trial.warnings
 
 
 def analyse(frame: pd.DataFrame, request: Analysis | dict[str, Any]) -> Result:

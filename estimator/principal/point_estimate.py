@@ -80,7 +80,9 @@ def fit_trial(steps: Steps) -> Fit:
         raise failure(FitError("not_converged", detail))
 
     structure, contrast = trial.structure, CONTRASTS[analysis.contrast]
-    cases, by_marker = MarkerGroups(trial, steps.sets.marker).compared(steps.overall.masses(fitted))
+    groups = MarkerGroups(trial, steps.sets.marker)
+    cases, by_marker = groups.compared(steps.overall.masses(fitted))
+    warnings += groups.unrepresentative()
     first_order, may_suffice = starting_order(steps.likelihood, search.near)
     dispersion = outcome_check.dispersion or 1.0
     wider, misfits = wider_models.compare(

@@ -4,11 +4,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from estimator.inference.observed_effect import missing_the_arm
 from estimator.numerics.arrays import Floats
 from estimator.principal.overall_effect import MarkerMasses
 from estimator.principal.prepared_trial import Trial
-from estimator.results import ARMS, CaseCount, GroupRisk
-from estimator.trial.sampling_weights import WeightedSet, weighted_quantiles
+from estimator.results import ARMS, CaseCount, GroupRisk, Notice
+from estimator.trial.sampling_weights import WeightedSet, effective_size, weighted_quantiles
 from estimator.trial.transforms import TRANSFORMS
 
 
@@ -49,6 +50,24 @@ class MarkerGroups:
             )
             for index, (lower, upper) in enumerate(self._bounds)
         ]
+
+    @np.errstate(all="ignore")
+    def unrepresentative(self) -> list[Notice]:
+        """Whether the groups together miss the arm, as when controls were chosen by follow-up."""
+        if self._members.unsampled:  # That has a warning of its own.
+            return []
+        people, outcome = self._trial.participants, self._trial.outcome
+        assayed = outcome.observer(self._endpoints, 0 * self._group, 1)(self._weights[:, None])
+        arms = outcome.observer(people.endpoints, people.vaccine.astype(np.int32), 2)
+        arm = outcome.measure.observed(arms(np.ones((len(people), 1))))[1, 0]
+        sign = missing_the_arm(outcome.measure, assayed[0, 0], arm, effective_size(self._weights))
+        message = (
+            f"{sign} What is observed in the vaccinees by marker is off by about as much. So is a "
+            "fitted curve, if whatever decided who was assayed goes with the marker. The overall "
+            "effect holds. Name in sampling.strata what the sampling depended on, follow-up time "
+            "included."
+        )
+        return [Notice(code="weights_inconsistent", message=message)] if sign else []
 
     def _cases(self, shares: list[Floats]) -> list[CaseCount]:
         """Each arm's in all, then by group."""

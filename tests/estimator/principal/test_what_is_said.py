@@ -145,3 +145,14 @@ def test_an_error_can_come_back_from_another_process(asked):
     error = raised.value
     returned = ForkingPickler.loads(ForkingPickler.dumps(error))
     assert (type(returned), str(returned), vars(returned)) == (type(error), str(error), vars(error))
+
+
+def test_controls_assayed_for_their_long_follow_up_are_warned_of_with_a_fit_or_without():
+    frame = outcome_trials.trial(outcome_trials.TIME, 1500, shift=-0.3)
+    asked = outcome_trials.request(outcome_trials.TIME)
+    assert "weights_inconsistent" not in trials.codes(analyse(frame, asked))
+    early = (frame.outcome == 0) & (frame.index % 3 > 0)
+    frame = frame.assign(days=frame.days.mask(early, 5), marker=frame.marker.mask(early))
+    assert "weights_inconsistent" in trials.codes(analyse(frame, asked))
+    no_case_at_one_site = frame.query("site < 3 or outcome == 0")
+    assert "weights_inconsistent" in trials.codes(failure(no_case_at_one_site, asked))
