@@ -1,8 +1,11 @@
 """The work on which R's packages were timed, on one core, from the DataFrame to the result."""
 
 import io
+import json
 import sys
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
@@ -14,43 +17,39 @@ from benchmarks.measuring import (
     median_seconds,
     paper_csv,
     print_table,
-    simulated_csv,
     unit_seconds,
 )
 
-ONE_FIT = REQUEST | {"inference": {"replicates": 0}}
-HVTN_505 = {
-    "arm": {"column": "trt"},
-    "outcome": {
-        "column": "HIVwk28preunbl",
-        "kind": "time_to_event",
-        "time_column": "HIVwk28preunblfu",
-        "horizon": 578,
-    },
-    "markers": [{"column": "IgG_V2"}],
-    "covariates": [{"column": name, "kind": "continuous"} for name in ("age", "BMI", "bhvrisk")],
-    "sampling": {"weight_column": "wt"},
-    "inference": {"replicates": 1000},
-}
+Json = dict[str, Any]
+
+
+def case(name: str) -> tuple[pd.DataFrame, Json]:
+    path = SHARED / name
+    described = json.loads(path.read_text())
+    return pd.read_csv(path.parent / described["data"]), described["request"]
 
 
 def main() -> bool:
-    unit = unit_seconds()
-    works = {
-        f"One fit of {size} participants, with its checks": partial(
-            vecurve.analyse, pd.read_csv(io.BytesIO(content)), ONE_FIT
-        )
-        for size, content in (("2,000", simulated_csv(participants=2000)), ("10,000", paper_csv()))
+    if not SHARED.exists():
+        print("The trials on which R's packages were timed are not in ../shared: skipped.")
+        return True
+    unit, (hvtn, asked) = unit_seconds(), case("correlates/hvtn505_weights.json")
+    one_marker = {"markers": [{"column": "IgG_V2"}], "inference": {"replicates": 1000}}
+    paper, no_replicates = pd.read_csv(io.BytesIO(paper_csv())), {"inference": {"replicates": 0}}
+    works: dict[str, Callable[..., object]] = {
+        "One fit of 2,000 participants": partial(
+            vecurve.analyse, *case("reference/complete_baseline.json")
+        ),
+        "One fit of 10,000 participants": partial(vecurve.analyse, paper, REQUEST | no_replicates),
+        "HVTN 505, one marker, 1,000 replicates": partial(
+            vecurve.correlate, hvtn, asked | one_marker
+        ),
     }
-    timed = {name: median_seconds(partial(run, progress=False)) for name, run in works.items()}
-    if (hvtn := SHARED / "data/hvtn505.csv").exists():
-        timed["HVTN 505, one marker, 1,000 replicates"] = median_seconds(
-            partial(vecurve.correlate, pd.read_csv(hvtn), HVTN_505, progress=False)
-        )
     return print_table(
         [
             Row(f"{name} (million units)", taken / unit / 1e6, note=f"{taken:.2f} s")
-            for name, taken in timed.items()
+            for name, run in works.items()
+            for taken in [median_seconds(partial(run, progress=False))]
         ]
     )
 
