@@ -10,7 +10,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
-from itertools import product
+from itertools import count, product
 from pathlib import Path
 from typing import Any
 
@@ -88,15 +88,18 @@ def replicates(content: bytes, request: dict[str, Any]) -> Action:
 def peak_memory() -> Iterator[dict[str, float]]:
     """The most that any worker process, and any other process of the service, held, in MB."""
     peaks, done = {"worker": 0.0, "api": 0.0}, threading.Event()
-    processes = [
-        (p, "worker" if "worker" in p.cmdline() else "api")
-        for p in psutil.Process().children(recursive=True)
-    ]
 
     def watch() -> None:
-        while not done.wait(0.02):
-            for process, role in processes:
+        processes: list[psutil.Process] = []
+        for tick in count():
+            if done.wait(0.02):
+                return
+            # A worker may fork the process that does the work after the service says it is up.
+            if tick % 25 == 0:
+                processes = psutil.Process().children(recursive=True)
+            for process in processes:
                 with suppress(psutil.Error):
+                    role = "worker" if "worker" in process.cmdline() else "api"
                     peaks[role] = max(peaks[role], process.memory_info().rss / 1e6)
 
     thread = threading.Thread(target=watch)
