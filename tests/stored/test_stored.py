@@ -13,7 +13,7 @@ from service.store.models import Dataset
 from service.store.packing import unpack
 from tests.stored.write import STUDY
 from tests.support import trials
-from tests.support.cluster import Cluster
+from tests.support.cluster import ForkedCluster
 from tests.support.processes import PATIENCE
 from vecurve import Client, ServiceError
 
@@ -60,7 +60,7 @@ def test_results_open_and_unfinished_jobs_finish(name, tmp_path):
     stored = json.loads(here.with_suffix(".json").read_text())
     (tmp_path / "test.db").write_bytes(gzip.decompress(here.with_suffix(".db.gz").read_bytes()))
     jobs, results = stored["jobs"], stored["results"]
-    with Cluster(tmp_path) as cluster, Client(cluster.url, stored["key"]) as client:
+    with ForkedCluster(tmp_path) as cluster, Client(cluster.url, stored["key"]) as client:
         assert {job.id for job in client.jobs()} == set(jobs.values())
         assert (client.job(jobs["failed"]).error["code"], client.job(jobs["cancelled"]).status) == (
             "not_identified",
@@ -90,7 +90,7 @@ def test_a_trial_of_a_study_opens_as_format_1_wrote_it():
 def test_a_stored_file_opens_though_it_swells_too_far_to_be_uploaded(tmp_path):
     records = json.loads(trials.trial().to_json(orient="records"))
     swelling = json.dumps([each | {f"spare{n}": 1} for n, each in enumerate(records)]).encode()
-    with Cluster(tmp_path) as cluster, Client(cluster.url) as client:
+    with ForkedCluster(tmp_path) as cluster, Client(cluster.url) as client:
         with pytest.raises(ServiceError, match="would be padded"):
             client.upload(swelling)
         dataset = client.upload(trials.trial_csv())
