@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import re
 import shlex
 import subprocess
 import sys
@@ -89,6 +90,18 @@ def test_check_shows_the_sample(command, trial):
         "2,000 of 2,000 rows would be analysed"
         in command("analyse", trial, *FLAGS, "--check").stdout
     )
+
+
+def test_check_shows_a_limit_with_the_digits_it_was_given(command, trial):
+    assert "1.23456" in command("analyse", trial, *FLAGS, "--limit", 1.23456, "--check").stdout
+
+
+def test_the_sensitivity_table_reaches_both_ends_of_the_grid(command, trial, tmp_path):
+    grid = {"grid": {"values": [1, 1.5, 2, 2.5, 3, 3.5]}}
+    (request := tmp_path / "request.json").write_text(json.dumps(trials.REQUEST | grid))
+    done = command("analyse", trial, "--request", request, "--replicates", 0, "--sensitivity")
+    (header,) = (line for line in done.stdout.splitlines() if " held at " in line)
+    assert re.findall(r"at ([\d.]+)", header) == ["1", "2", "3", "3.5"]
 
 
 def test_a_terminal_gets_a_progress_bar(trial, url):

@@ -115,6 +115,13 @@ def test_harm_is_told_of_a_marker_that_is_not_described(monkeypatch):
     assert re.search(r"a band of [^.]*bad[^.]* side of harm", findings(result("panel")))
 
 
+def test_a_small_e_value_is_not_quoted_as_1():
+    document = warned("sites").model_dump()
+    document["markers"]["good"]["confounding"] |= {"e_value": 1.04, "e_value_limit": 1.01}
+    text = findings(vecurve.CorrelatesResult.model_validate(document))
+    assert re.search(r"a risk ratio of 1\.04 with .*, and of 1\.01 to bring", text)
+
+
 def test_a_panel_is_judged_by_its_adjusted_p_values():
     document = warned("panel").model_dump()
     for name in (ODD, "bad", "noise"):
