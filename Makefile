@@ -10,8 +10,9 @@ install: .venv/.installed
 demo: install
 	$(BIN)/vecurve demo --out build/demo
 
+# Three processes suit two cores, since the tests of faults mostly wait.
 test: .venv/.installed-test
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 3 --dist loadfile
 
 quick: .venv/.installed-test
 	$(BIN)/pytest --quiet --numprocesses 2 --dist loadfile --ignore tests/estimator/trial/test_dates.py \
